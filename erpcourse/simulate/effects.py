@@ -64,7 +64,8 @@ def component_effect(
 ) -> Array:
     """Return one of Fields and Kuperberg's (2020) effects, condition × channel × time.
 
-    The P1 is theirs. The other two have their latencies, and shapes of our own.
+    The P1 is our reading of their "quadratic parabola": an arch. The other two have their
+    latencies, and shapes of our own.
 
     Parameters
     ----------

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -134,7 +135,7 @@ def visual_experiment(
         baseline-corrected.
     """
     n, trials = check_count(n_participants, "n_participants"), check_count(n_trials, "n_trials")
-    level = NOISE[choose(noise, NOISE, "noise")]
+    noise = choose(noise, NOISE, "noise")
     if density not in _ADDED:
         raise ValueError(f"density must be 31, 64 or 86 channels, not {density!r}.")
     if np.shape(amplitudes) != (2,):
@@ -144,18 +145,50 @@ def visual_experiment(
     if not 0 <= separation <= 0.08:
         raise ValueError(f"separation must be from 0 to 0.08 metres, not {separation!r}.")
     random = np.random.default_rng(rng)
+    trial_offsets = offsets(random, n, trials, latency_sd=latency_sd)
+    settings: dict[str, Any] = {"amplitudes": amplitudes, "noise": noise, "band_pass": band_pass}
+    return record(trial_offsets, random, density=density, separation=separation, **settings)
 
-    # Axes: participant, stimulus side, hemisphere, trial. Both hemispheres share a trial's draw.
-    person, trial = random.normal(size=(2, n, 1, 1, 1)), random.normal(size=(2, n, 2, 1, trials))
+
+def offsets(
+    rng: np.random.Generator,
+    n: int,
+    trials: int,
+    *,
+    latency_sd: float = LATENCY_SD,
+    latencies: Array | None = None,
+) -> Array:
+    """Draw how each trial departs from the usual latency and amplitude.
+
+    The axes are (seconds, amplitude) × participant × stimulus side × 1 × trial: both hemispheres
+    share a trial's draw. `latencies` fixes each participant's own part, in seconds.
+    """
+    person, trial = rng.normal(size=(2, n, 1, 1, 1)), rng.normal(size=(2, n, 2, 1, trials))
+    own = latency_sd * person[0] if latencies is None else np.reshape(latencies, (n, 1, 1, 1))
+    return np.array([own + LATENCY_SD * trial[0], AMPLITUDE_SD * (person[1] + trial[1])])
+
+
+def record(
+    trial_offsets: Array,
+    rng: np.random.Generator,
+    *,
+    amplitudes: tuple[float, float],
+    noise: str,
+    band_pass: bool,
+    density: int = 86,
+    separation: float = SEPARATION,
+) -> ERPs:
+    """Record the trials that `offsets` drew, in fresh noise."""
+    _, n, _, _, trials = trial_offsets.shape
     same_side = np.eye(2, dtype=int)[..., None]
-    latency = LATENCY + TRANSFER * same_side + latency_sd * person[0] + LATENCY_SD * trial[0]
-    size = np.array(amplitudes)[same_side] + AMPLITUDE_SD * (person[1] + trial[1])
+    latency = LATENCY + TRANSFER * same_side + trial_offsets[0]
+    size = np.array(amplitudes)[same_side] + trial_offsets[1]
     clean, colour = _processing(bool(band_pass))
     sources = (size[..., None] * _wave(latency)).mean(axis=-2) @ clean
 
     counts = np.array([2, 1, 1]) * trials
-    white = random.standard_normal((n, 3, len(CHANNELS), len(TIMES)))
-    data = white[:, :, :density] @ colour * (level / np.sqrt(counts))[:, None, None]
+    white = rng.standard_normal((n, 3, len(CHANNELS), len(TIMES)))
+    data = white[:, :, :density] @ colour * (NOISE[noise] / np.sqrt(counts))[:, None, None]
     data[:, 1:] += _gain(float(separation))[:density] @ sources
     channels = CHANNELS[:density]
     return ERPs(data, times=TIMES, channels=channels, conditions=CONDITIONS, n_trials=counts)

@@ -141,14 +141,15 @@ class _Engine:
         size = size or max(_BLOCK // max(self.unit.shape), _FEWEST_ROWS) // self.n_rows or 1
         blocks = [draws.values[start : start + size] for start in range(0, len(draws), size)]
         threads = _threads(n_jobs)
-        with _thread_pools().limit(limits=1, user_api="blas"):
+        with thread_pools().limit(limits=1, user_api="blas"):
             if threads == 1:
                 return np.concatenate([work(block) for block in blocks])
             with ThreadPoolExecutor(threads) as pool:
                 return np.concatenate(list(pool.map(work, blocks)))
 
 
-_thread_pools = cache(ThreadpoolController)
+# Found once: the search runs in a C callback, which would swallow a Ctrl-C.
+thread_pools = cache(ThreadpoolController)
 
 
 def _threads(n_jobs: int | None) -> int:

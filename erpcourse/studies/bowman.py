@@ -188,10 +188,12 @@ def _study(experiment: Any, cells: Any, batch: int, quick: Any, book: Any, name:
     """Make a study whose book and paper scales are equal. A number is a count of experiments."""
     quick, book = (s if isinstance(s, dict) else {"n_experiments": s} for s in (quick, book))
     scales = {"quick": quick, "book": book, "paper": book}
-    return Study(f"bowman.{name or experiment.__name__}", experiment, cells, batch, scales)
+    derive = bowman_power.across_runs if "run" in cells[0] else None
+    return Study(f"bowman.{name or experiment.__name__}", experiment, cells, batch, scales, derive)
 
 
 _COARSE = {"n_permutations": 199, "decim": 4}
+_BURST = {"freq": 5, **_COARSE}
 _MAP = {"ratios": [1, 2, 4, 8], "noises": [1, 1.5, 2, 8, 32], "betweens": [0, 0.1, 0.2, 0.4]}
 _CORNERS = {"ratios": [1, 4], "noises": [1, 8], "betweens": [0, 0.4]}
 STUDIES = [
@@ -222,6 +224,14 @@ STUDIES = [
         {"n_experiments": 1, **_COARSE},
         {"n_experiments": 40, **_COARSE},
         name="shape",
+    ),
+    _study(
+        bowman_power.power,
+        grid(run=range(1, 81)),
+        1,
+        {"n_experiments": 1, "cells": grid(run=[1]), **_BURST},
+        {"n_experiments": 1, **_BURST},
+        name="burst",
     ),
     _study(
         bowman_power.reversal,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from .._checks import Array
@@ -95,6 +96,33 @@ def power(
     }
     for name, values in effects.items():
         yield {"domain": "both", "method": "both", "measure": name, **pooled}, values
+
+
+def _across(probits: Array) -> Array:
+    """Return two correlations and two partial η² from data set × domain × method probits."""
+    means = probits.mean(axis=0)
+    error = np.sum((probits - means) ** 2)
+    advantage = means[:, 1] - means[:, 0]
+    effects = len(probits) * np.array([advantage.sum(), np.ptp(advantage)]) ** 2 / 4
+    correlations = [np.corrcoef(*probits[:, i].T)[0, 1] for i in (0, 1)]
+    return np.r_[correlations, effects / (effects + error)]
+
+
+def across_runs(table: pd.DataFrame) -> pd.DataFrame:
+    """Compute the paper's statistics over the data sets of `power`, with jackknife errors."""
+    rows = table[table["measure"] == "probit"]
+    wide = rows.pivot_table(index="run", columns=["domain", "method"], values="estimate")
+    probits, n = wide.to_numpy().reshape(-1, 2, 2), len(wide)
+    if n < 4:
+        return table.iloc[:0]
+    value = _across(probits)
+    se = np.sqrt(n - 1) * np.std([_across(np.delete(probits, i, 0)) for i in range(n)], axis=0)
+    labels = {
+        "domain": ["time", "time-frequency", "both", "both"],
+        "measure": ["correlation", "correlation", "method η²", "interaction η²"],
+    }
+    summary = {"estimate": value, "low": value - 1.96 * se, "high": value + 1.96 * se, "se": se}
+    return pd.DataFrame({"run": 0, "method": "both", **labels, **summary, "n": n})
 
 
 def reversal(rng: np.random.Generator, n: int, *, n_permutations: int) -> Outcomes:

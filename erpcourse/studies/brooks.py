@@ -31,9 +31,11 @@ TRIAL_RATIOS, NOISE_RATIOS = [2**i for i in range(9)], [2**i for i in range(12)]
 
 
 @functools.lru_cache(maxsize=16)
-def _windows(sfreq: int, width: int) -> Array:
+def _windows(sfreq: int, width: int, baseline: bool) -> Array:
     """Return the mean of each sinusoid in the window around each sample, time × 250."""
     waves, half = basis(epoch(sfreq)), width * sfreq // 2000
+    if baseline:
+        waves -= waves[:, epoch(sfreq) < 0].mean(axis=1, keepdims=True)
     return np.array([roi_arrays.window_mean(waves, i, half) for i in range(waves.shape[1])])
 
 
@@ -56,6 +58,7 @@ class Experiments:
     Only grand averages become waveforms; participants are evaluated at the ROI alone. Their
     departures from the grand average are independent of it, and a test reads one channel, so
     one set of departures serves every channel without changing any rate.
+    `baseline` subtracts each trial's mean before time zero, which the paper does not mention.
     """
 
     def __init__(
@@ -68,7 +71,9 @@ class Experiments:
         n_channels: int = 1,
         amplitudes: Array | None = None,
         sfreq: int = 1000,
+        baseline: bool = False,
     ) -> None:
+        self._windows = functools.partial(_windows, sfreq, baseline=baseline)
         self.n_trials, self.sfreq, self.times = n_trials, sfreq, epoch(sfreq)
         counts, gain = np.reshape(n_trials, (2, 1)), np.reshape(noise, (2, 1, 1))
         self.grand = coefficients((n, 2, n_channels), counts * N_PARTICIPANTS, amplitudes, rng)
@@ -76,7 +81,7 @@ class Experiments:
         self.grand *= gain
         self.departures *= gain
         self.departures -= self.departures.mean(axis=2, keepdims=True)
-        self._waves = waveforms(self.grand, _windows(sfreq, 0).T).reshape(n, 2, -1)
+        self._waves = waveforms(self.grand, self._windows(0).T).reshape(n, 2, -1)
         self._aggregates: dict[str, Array] = {}
         self._wave = np.empty((n, n_channels, len(self.times)))
 
@@ -95,7 +100,7 @@ class Experiments:
     def values(self, peak: Array, signal: Array, widths: Sequence[int] = (0,)) -> Array:
         """Return the means around each flat `peak`: 2 × width × experiment × participant."""
         n, (channel, time) = len(peak), np.divmod(peak, len(self.times))
-        windows = np.stack([_windows(self.sfreq, width)[time] for width in widths], axis=-1)
+        windows = np.stack([self._windows(width)[time] for width in widths], axis=-1)
         signals = np.broadcast_to(signal, (n, 2, len(self.times)))
         means = [roi_arrays.window_mean(signals, time, w * self.sfreq // 2000) for w in widths]
         grand = self.grand[np.arange(n), :, channel] @ windows + np.stack(means, axis=-1)
@@ -178,6 +183,23 @@ def other_spectra(rng: np.random.Generator, n: int, *, fmax: int, **options: Any
     return null(rng, n, amplitudes=spectrum(fmax=fmax), **options)
 
 
+def table1_causes(
+    rng: np.random.Generator, n: int, *, ratio: int, reading: str, **options: Any
+) -> Outcomes:
+    """Table 1 with 5 trials. Either B's average gets cleaner, as written, or A's gets noisier."""
+    if choose(reading, ("as written", "noisier"), "reading") == "noisier":
+        return null(rng, n, n_trials=(5, 5), noise=(np.sqrt(ratio), 1), **options)
+    return unequal_trials(rng, n, ratio=ratio, base=5, **options)
+
+
+def baseline_corrected(rng: np.random.Generator, n: int) -> Outcomes:
+    """Simulation 1's difference wave and Simulation 4's SD, if trials are baseline-corrected."""
+    yield from null(rng, n, methods=["difference"], baseline=True)
+    for labels, values in power(rng, n, latency_sd=0, effects=[0.0], baseline=True):
+        if labels["measure"] == "noise SD":
+            yield {"signal": labels["signal"], "measure": "noise SD"}, values
+
+
 def power(
     rng: np.random.Generator,
     n: int,
@@ -185,12 +207,13 @@ def power(
     latency_sd: float,
     signals: Sequence[str] = tuple(LATENCY),
     effects: Sequence[float] = EFFECTS,
+    baseline: bool = False,
 ) -> Outcomes:
     """Simulation 4: a 21 ms boxcar effect on a peak whose latency (SD in ms) varies by study.
 
     An effect of nominal size d is 2.5 d µV. A test counts only if its ROI lies in the boxcar.
     """
-    data, samples = Experiments(rng, n), np.arange(len(TIMES))
+    data, samples = Experiments(rng, n, baseline=baseline), np.arange(len(TIMES))
     shift = np.round(rng.normal(0, latency_sd, n)).astype(int)
     for name in [choose(name, LATENCY, "signals") for name in each(signals)]:
         wave = np.pad(template(name), 1)  # a shift brings in these zeros
@@ -227,6 +250,8 @@ _RULES += grid(polarity=["negative"], sfreq=[250, 500, 2000])
 _TRIALS, _NOISE = grid(ratio=TRIAL_RATIOS, base=[10]), grid(ratio=NOISE_RATIOS)
 _SPECTRA = grid(fmax=[20, 30, 40, 60, 125])
 _SHAPES = grid(ratio=NOISE_RATIOS[1:5], stretch=[0.5, 1.0, 1.5, 2.0])
+_READINGS = grid(ratio=TRIAL_RATIOS[1:], reading="noisier")
+_READINGS += grid(ratio=[32, 256], reading="as written")
 
 STUDIES = [
     _study("simulation1", null, [{}], 10_000, 100, channels=CHANNELS, widths=WIDTHS, methods=_BOTH),
@@ -262,4 +287,16 @@ STUDIES = [
         channels=CHANNELS[1:],
         methods="agaga",
     ),
+    _study(
+        "table1_causes",
+        table1_causes,
+        _READINGS,
+        1500,
+        100,
+        signals="N170",
+        amplitude=[0.5, 1, 2, 8],
+        channels=CHANNELS[1:3],
+        methods="agaga",
+    ),
+    _study("baseline", baseline_corrected, [{}], 3000, 500),
 ]

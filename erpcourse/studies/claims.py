@@ -1,29 +1,21 @@
-"""Set each published result beside ours, and judge it by one rule."""
+"""Set each published result beside ours, and retest those that do not match."""
 
-import itertools
+import contextlib
+import functools
 import tomllib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from .._checks import choose
-from .catalog import PAPERS, stored
+from .._checks import choose, warn
+from . import verdicts
+from .catalog import PAPERS, lookup, stored
+from .verdicts import NoResultError, Row
 
-Z = 2.576  # 99%: among hundreds of rows, a 95% rule would fail a dozen by chance alone
 COLUMNS = ["paper", "claim", "published", "ours", "low", "high", "verdict", "note"]
-EXTRA = ["study", "source", "kind"]
-
-
-@dataclass(frozen=True)
-class _Estimate:
-    value: float
-    low: float
-    high: float
-    se: float
+EXTRA = ["study", "source", "kind", "cause", "retest", "retest_low", "retest_high", "outcome"]
 
 
 def _published(paper: str) -> dict[str, Any]:
@@ -55,7 +47,7 @@ def published_means(paper: str) -> pd.DataFrame:
     return pd.read_csv(path, encoding="utf-8", dtype={"level": str})
 
 
-def _claims(paper: str) -> Iterator[dict[str, Any]]:
+def _claims(paper: str) -> Iterator[Row]:
     """Yield a paper's claims, with each table of them spread into single numbers."""
     for claim in _published(paper)["claim"]:
         if "each" not in claim:
@@ -72,77 +64,62 @@ def _claims(paper: str) -> Iterator[dict[str, Any]]:
             }
 
 
-def _estimate(table: pd.DataFrame, where: dict[str, Any], summary: str) -> _Estimate:
-    for column, wanted in where.items():
-        table = table[table[column].isin(np.atleast_1d(wanted).tolist())]
-    table = table.dropna(subset="estimate")
-    if table.empty:
-        raise ValueError(f"No result matches {where}. Were these results made at a smaller scale?")
-    if summary != "mean":
-        table = table.loc[[table["estimate"].agg({"max": "idxmax", "min": "idxmin"}[summary])]]
-    # Rows may share simulated data, so a mean keeps their average error: an upper bound.
-    value, low, high, se = table[["estimate", "low", "high", "se"]].mean()
-    return _Estimate(value, low, high, se or (high - low) / 4)  # a rate of 0 or 1 has no se
+class _Results:
+    """A paper's stored tables, each read once."""
+
+    def __init__(self, paper: str, folder: str | Path | None) -> None:
+        self.paper, self.folder = paper, folder
+        self._tables: dict[str, tuple[pd.DataFrame, list[str]]] = {}
+
+    def _load(self, name: str) -> tuple[pd.DataFrame, list[str]]:
+        if name not in self._tables:
+            (study,) = lookup(f"{self.paper}.{name}")
+            table = stored(study.name, folder=self.folder)
+            if study.derive:
+                table = pd.concat([table, study.derive(table)], ignore_index=True)
+            self._tables[name] = table, list(study.cells[0])
+        return self._tables[name]
+
+    def look(self, study: str, where: Row, summary: str) -> verdicts.Estimate:
+        table, axes = self._load(study)
+        return verdicts.estimate(table, where, summary, axes)
+
+    def look_again(self, study: str, where: Row, summary: str) -> verdicts.Estimate:
+        """Look in a retest, which need not vary everything that the paper's simulation did."""
+        columns = self._load(study)[0].columns
+        return self.look(study, {k: v for k, v in where.items() if k in columns}, summary)
 
 
-def _ordering(claim: dict[str, Any], table: pd.DataFrame, ours: _Estimate) -> dict[str, Any]:
-    """Judge "A is above (or below) B" by the difference A − B."""
-    side = "above" if "above" in claim else "below"
-    other = claim[side]
-    if isinstance(other, dict):
-        other = _estimate(table, {**claim.get("where", {}), **other}, claim.get("summary", "mean"))
-    else:
-        other = _Estimate(other, other, other, 0)
-    gap, se = ours.value - other.value, np.hypot(ours.se, other.se)
-    lead = gap if side == "above" else -gap
-    verdict = "reproduced" if lead > Z * se else "same pattern" if lead > 0 else "differs"
-    interval = {"ours": gap, "low": gap - 1.96 * se, "high": gap + 1.96 * se}
-    return {"published": np.nan, **interval, "verdict": verdict, "kind": side}
-
-
-def _number(claim: dict[str, Any], ours: _Estimate) -> dict[str, Any]:
-    """Judge one published value. `slack` is how far chance and rounding could have moved it."""
-    value, rounding = claim["published"], claim.get("rounding", 0)
-    se = claim.get("se", ours.se)
-    if "n" in claim:
-        rate = (value * claim["n"] + 1) / (claim["n"] + 2)  # keeps 0% and 100% uncertain
-        se = np.sqrt(rate * (1 - rate) / claim["n"])
-    agrees = abs(ours.value - value) <= Z * np.hypot(se, ours.se) + rounding
-    verdict = "calibrated" if claim.get("calibrated") else "reproduced" if agrees else "differs"
-    row = {"published": value, "ours": ours.value, "low": ours.low, "high": ours.high}
-    return {**row, "verdict": verdict, "kind": "number", "slack": Z * se + rounding, "se": ours.se}
-
-
-def _same_pattern(row: dict[str, Any], rows: list[dict[str, Any]]) -> bool:
-    """Tell whether a number that disagrees still tells the paper's story."""
-    evidence = []
-    if "reference" in row:
-        theirs, ours = row["published"] - row["reference"], row["ours"] - row["reference"]
-        evidence.append(theirs * ours > 0 and abs(ours) > Z * row["se"])
-    if "series" in row:
-        series = [r for r in rows if r.get("series") == row["series"] and r["kind"] == "number"]
-        evidence += [
-            a["ours"] > b["ours"]
-            for a, b in itertools.permutations(series, 2)
-            if (a is row or b is row)
-            and a["published"] - b["published"] > np.hypot(a["slack"], b["slack"])
-        ]
-    return bool(evidence) and all(evidence)
-
-
-def _judge(paper: str, folder: str | Path | None) -> list[dict[str, Any]]:
-    claims = list(_claims(paper))
-    tables = {s: stored(f"{paper}.{s}", folder=folder) for s in {c["study"] for c in claims}}
-    rows = []
-    for claim in claims:
-        table = tables[claim["study"]]
-        ours = _estimate(table, claim.get("where", {}), claim.get("summary", "mean"))
-        judged = _number(claim, ours) if "published" in claim else _ordering(claim, table, ours)
-        rows.append({"note": "", **claim, **judged, "paper": paper, "claim": claim["text"]})
+def _judge(paper: str, folder: str | Path | None) -> pd.DataFrame:
+    results, causes = _Results(paper, folder), _published(paper).get("cause", {})
+    rows, missing = [], set()
+    for claim in _claims(paper):
+        try:
+            row = {"note": "", "cause": "", "outcome": "", **verdicts.judge(claim, results.look)}
+        except (FileNotFoundError, NoResultError):
+            if not claim.get("optional"):
+                raise
+            missing.add(f"{paper}.{claim['study']}")
+            continue
+        if "cause" in claim:
+            cause = causes[claim["cause"]]
+            row |= {"cause": cause["title"], "note": f"{cause['note']} {row['note']}".strip()}
+            with contextlib.suppress(FileNotFoundError, NoResultError):
+                row |= verdicts.retest(claim, row["ours"], cause, results.look_again)
+        rows.append({**row, "paper": paper, "claim": claim["text"]})
     for row in rows:
-        if row["kind"] == "number" and row["verdict"] == "differs" and _same_pattern(row, rows):
+        if row["verdict"] == "differs" and verdicts.same_pattern(row, rows):
             row["verdict"] = "same pattern"
-    return rows
+    if missing:
+        names = " ".join(sorted(missing))
+        warn(
+            f"{folder} lacks the results for a few claims, which are left out. To have them, "
+            f"run `erpcourse replicate` again into a new folder. They come from: {names}"
+        )
+    return pd.DataFrame(rows).reindex(columns=COLUMNS + EXTRA)
+
+
+_judge_packaged = functools.cache(functools.partial(_judge, folder=None))
 
 
 def replication_table(
@@ -163,8 +140,11 @@ def replication_table(
         ``paper``, ``claim``, ``published``, ``ours``, our 95% interval ``low`` to ``high``,
         ``verdict`` and ``note``; then ``study``, ``source`` and ``kind``. Where ``kind`` is
         "above" or "below" the claim is an ordering: ``published`` is NaN and ``ours`` is a
-        difference. The book's replication page states the rule for verdicts.
+        difference. Where a mismatch has a suspected ``cause``, ``retest`` (``retest_low`` to
+        ``retest_high``) is our result once that cause is put in, and ``outcome`` says how it
+        compares; they are empty if `folder` lacks that experiment. The book's replication page
+        states the rules.
     """
     papers = PAPERS if paper is None else [choose(paper, PAPERS, "paper")]
-    rows = [row for name in papers for row in _judge(name, folder)]
-    return pd.DataFrame(rows).reindex(columns=COLUMNS + EXTRA)
+    tables = [_judge(name, folder) if folder else _judge_packaged(name) for name in papers]
+    return pd.concat(tables, ignore_index=True)

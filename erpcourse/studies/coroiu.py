@@ -8,14 +8,15 @@ noise. Its 36 datasets are averaged first, so every interval is over independent
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._checks import Array, choose
+from ..erps import ERPs
 from ..montage import find_neighbors
 from ..simulate import head
 from ..stats import successive
@@ -35,6 +36,14 @@ NULLS = ("baseline", "lateralization baseline")
 EFFECTS = ("visual left", "visual right", "difference", "lateralization")
 LABELS = ["by", "level", "condition", "method", "measure"]
 MS = np.rint(head.TIMES * 1000)
+# Each participant's latency offset in ms, from lat_vars.csv in her repository, then named
+# AlexCoroiu/performance-EEG-analysis (commit 6b371cf). Her final draw may have been another.
+HER_LATENCIES = [-2, -10, -9, 35, 15, -9, -21, 29, 18, -13, 14, 25, 16, -13, 54, -1, 5, -1, 11, -44]
+REPLAYS: dict[str, dict[str, Any]] = {
+    "rest": {"conditions": NULLS},
+    "her latencies": {"conditions": ("visual left", "visual right", "lateralization")},
+    "close sources": {"conditions": ["difference"], "separation": 0.012},
+}
 
 
 def _decide(model: Model, rest: Model, rng: np.random.Generator, n: int) -> dict[str, Array]:
@@ -82,11 +91,15 @@ def _cut(names: tuple[str, ...], step: int, interval: str, density: int, locatio
 
 
 def datasets(
-    rng: np.random.Generator, conditions: Sequence[str], n_permutations: int, **options: Any
+    rng: np.random.Generator,
+    conditions: Sequence[str],
+    n_permutations: int,
+    simulate: Callable[..., ERPs] = head.visual_experiment,
+    **options: Any,
 ) -> pd.DataFrame:
     """Simulate a recording, and score every method in each of its datasets and `conditions`."""
     # Appendix E calibrates on a second recording, or its baseline error would be 0 by definition.
-    erps, other = (head.visual_experiment(rng=rng, **options) for _ in range(2))
+    erps, other = (simulate(rng=rng, **options) for _ in range(2))
     pairs, other_pairs = head.lateralization(erps), head.lateralization(other)
     rows = []
     for name in conditions:
@@ -140,6 +153,13 @@ def marginals(long: pd.DataFrame, parameters: Sequence[str]) -> pd.Series:
     return pd.concat(parts).groupby(LABELS, sort=False)["value"].mean()
 
 
+def _settings(amplitude: str, noise: str, band_pass: str) -> dict[str, Any]:
+    """Turn a cell of `RECORDINGS` into the simulation's arguments."""
+    filtered = choose(band_pass, ("off", "on"), "band_pass") == "on"
+    amplitudes = tuple(map(float, amplitude.split("/")))
+    return {"amplitudes": amplitudes, "noise": noise, "band_pass": filtered}
+
+
 def recordings(
     rng: np.random.Generator,
     n: int,
@@ -154,14 +174,51 @@ def recordings(
 ) -> Outcomes:
     """Yield the marginal means of `n` recordings, pooled over cells that are in `parameters`."""
     cell = {"amplitude": amplitude, "noise": noise, "band_pass": band_pass}
-    options |= {"noise": noise, "band_pass": choose(band_pass, ("off", "on"), "band_pass") == "on"}
-    options["amplitudes"] = tuple(map(float, amplitude.split("/")))
+    options |= _settings(**cell)
     conditions = [choose(name, NULLS + EFFECTS, "conditions") for name in each(conditions)]
     tables = (datasets(rng, conditions, n_permutations, **options) for _ in range(n))
     means = pd.concat([marginals(measures(t.assign(**cell)), parameters) for t in tables], axis=1)
     pooled = {name: "pooled" for name in cell if name in parameters}
     for labels, values in zip(means.index, means.to_numpy()):
         yield pooled | dict(zip(LABELS, labels)), values
+
+
+def _her_study(rng: np.random.Generator, variant: str, step: int, n_permutations: int) -> pd.Series:
+    """Pool the datasets of every `step`-th recording, all made from the same trials."""
+    trials = head.offsets(rng, 20, 20, latencies=np.array(HER_LATENCIES) / 1000)
+    options = {"simulate": partial(head.record, trials), **REPLAYS[variant]}
+    tables = [
+        datasets(rng, n_permutations=n_permutations, **options, **_settings(**cell)).assign(**cell)
+        for cell in RECORDINGS[::step]
+    ]
+    table = pd.concat(tables, ignore_index=True)
+    long = measures(table[table["method"].isin(["STW", "Bonferroni", "Cluster mass"])])
+    means = marginals(long, [*PARAMETERS, "size"])
+    errors = long[(long["method"] == "STW") & long["measure"].str.endswith("if any")]
+    groups = errors.assign(level="all").groupby(LABELS[1:], sort=False)["value"]
+    spreads = pd.concat({"SD": groups.std(), "min": groups.min(), "max": groups.max()})
+    return pd.concat([means.drop("count", errors="ignore"), spreads])
+
+
+def replay(
+    rng: np.random.Generator, n: int, *, variant: str, n_permutations: int, step: int = 1
+) -> Outcomes:
+    """Run her whole study `n` times as she did: one draw of trials serves all 24 recordings.
+
+    The participants have her latencies. The spread of these experiments is the chance error of
+    her own results. Where `by` is SD, min or max, that replaces the mean over datasets.
+    """
+    variant = choose(variant, REPLAYS, "variant")
+    means = pd.concat([_her_study(rng, variant, step, n_permutations) for _ in range(n)], axis=1)
+    for labels, values in zip(means.index, means.to_numpy()):
+        yield dict(zip(LABELS, labels)), values
+
+
+def peaks(rng: np.random.Generator, n: int) -> Outcomes:
+    """Yield the largest µV in the grand averages of her Figure 5 (60/20, high noise, no filter)."""
+    sizes = [np.abs(head.visual_experiment(rng=rng).data.mean(0)).max((1, 2)) for _ in range(n)]
+    for name, values in zip(head.CONDITIONS, np.transpose(sizes)):
+        yield {"condition": name}, values
 
 
 def autocorrelation(
@@ -184,6 +241,10 @@ def _scales(quick: int, book: int, n_permutations: int, **options: Any) -> dict[
 
 _GRID = _scales(1, 5, 199, parameters=(*PARAMETERS, "size"))
 _GRID["quick"]["cells"] = [RECORDINGS[4 * i + i % 4] for i in range(6)]  # every level appears
+_PEAKS = {"quick": {"n_experiments": 10}}
+_PEAKS |= {scale: {"n_experiments": 200} for scale in ("book", "paper")}
+_REPLAY = _scales(1, 12, 99)
+_REPLAY["quick"]["step"] = 7
 STUDIES = [
     Study("coroiu.grid", recordings, RECORDINGS, batch_size=1, scales=_GRID),
     Study(  # t values without a signal depend on neither the amplitudes nor the noise level
@@ -207,4 +268,6 @@ STUDIES = [
         batch_size=2,
         scales=_scales(1, 20, 99, conditions=("visual left", "difference", "lateralization")),
     ),
+    Study("coroiu.replay", replay, grid(variant=REPLAYS), batch_size=1, scales=_REPLAY),
+    Study("coroiu.peaks", peaks, [{}], batch_size=10, scales=_PEAKS),
 ]

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from .._checks import Array, window
+from .._checks import Array, choose, window
 from ..montage import find_neighbors
 from ..simulate.bank import NoiseBank, noise_bank
 from ..simulate.effects import CENTROPARIETAL, component_effect, effect_map
@@ -34,6 +34,7 @@ WINDOWS = {  # "narrow" has five centroparietal channels, and the others all 32
 # meets one published result each: the cluster test's familywise FDR over the whole epoch.
 TARGETS = {"N400": 0.17, "P300": 0.30}
 SIZES = {"N400": 2.4, "P300": 2.1, "P1": 4.0}
+FORMS = ("pointed", "brief and wide")
 NOISES: dict[str, dict[str, Any]] = {
     "default": {},
     "local": {"correlation_length": 0.04},
@@ -82,6 +83,19 @@ def type_one(
             yield {"window": name, "participants": size, "method": method}, values
 
 
+def _reshaped(shape: Array, form: str) -> Array:
+    """Give an effect of size 1 another time course or spread, with the same peak and limits."""
+    heights = np.abs(shape[-1])
+    sites, course = heights.max(axis=1, keepdims=True), heights.max(axis=0)
+    if form == "pointed":  # quadratic too, but rising ever faster to the peak: 1, 4, 9, 16, 9, 4, 1
+        half = (np.count_nonzero(course) + 1) / 2
+        course = np.maximum(1 - np.abs(np.arange(len(course)) - course.argmax()) / half, 0) ** 2
+    else:  # its Gaussian on the scalp is √3 times as wide
+        sites, course = sites ** (1 / 3), course**3
+    levels = np.linspace(0, np.sign(shape.sum()), len(shape))
+    return levels[:, None, None] * sites * course
+
+
 def power(
     rng: Generator,
     n: int,
@@ -92,13 +106,17 @@ def power(
     regions: str | Sequence[str] = ("narrow", "wide", "whole"),
     noise: str = "default",
     sharpness: float = 1,
+    form: str | None = None,
 ) -> Outcomes:
     """Look for one effect with seven methods, in 24 participants with 20 trials a condition.
 
     `sharpness` raises the effect's shape to a power, which narrows it around the same peak.
+    `form` replaces the shape by one of `FORMS`.
     """
     bank = _bank(noise).pick(channels=CENTROPARIETAL) if regions == "narrow" else _bank(noise)
     shape = component_effect(effect, bank.channels, bank.times, size=1)
+    if form is not None:
+        shape = _reshaped(shape, choose(form, FORMS, "form"))
     signal = (
         (SIZES[effect] if size is None else size) * shape * np.abs(shape[-1]) ** (sharpness - 1)
     )
@@ -160,6 +178,7 @@ def _measures(significant: Array, real: Array, times: Array) -> dict[str, Array]
         "elementwise FDR": false,
         "under 10% false": false < 0.1,
         "over 20% false": false > 0.2,
+        "half or more false": false >= 0.5,
         "over half false": false > 0.5,
         "onset error (ms)": 1000 * (times[found.argmax(axis=1)] - times[real][0]),
     }
@@ -228,6 +247,8 @@ _VARIANTS: list[dict[str, Any]] = [
     {"effect": "P300", "regions": "whole", "size": 1.2},
     {"effect": "P1", "regions": "whole", "size": 2.5},
 ]
+_FORMS = [{"effect": "P1", "form": "pointed"}, {"effect": "N400", "form": "brief and wide"}]
+_WEAK = [{"effect": "P300", "regions": "whole", "size": 1.2}]
 STUDIES = [
     Study("fields.type_one", type_one, grid(trials=[10, 20, 40]), 10, _scales(10)),
     Study("fields.power", power, grid(effect=WINDOWS), 20, _scales(40)),
@@ -240,5 +261,7 @@ STUDIES = [
         _scales(20, 1000, sizes=(2.0, 2.5, 3.0)),
     ),
     Study("fields.variants", power, _VARIANTS, 20, _scales(20, 500)),
+    Study("fields.forms", power, _FORMS, 20, _scales(20)),
+    Study("fields.weak_p300", power, _WEAK, 20, _scales(20, 4000)),
     Study("fields.morph", morph, [{}], 20, _scales(20, 500)),
 ]

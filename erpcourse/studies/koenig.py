@@ -64,6 +64,13 @@ def detection(
         yield {"measure": f"detected at SNR {snr:g}", "reading": "GFP"}, as_gfp[:, nearest] <= ALPHA
 
 
+def channels(rng: Generator, n: int, *, n_channels: int, n_permutations: int) -> Outcomes:
+    """False positives in 10 observations of the paper's noise, with no signal at all."""
+    noise = standardize(rng.standard_normal((10, n_channels, n)))
+    p = _pvalues(noise, draw("shuffle", noise.shape, n_permutations, rng))
+    yield {"measure": "detected"}, p <= ALPHA
+
+
 def correlation(rng: Generator, n: int, *, length: float, n_permutations: int) -> Outcomes:
     """False positives of both nulls on 20 maps of spatially correlated noise."""
     maps = scalp_maps(20, correlation_length=length, n_experiments=n, rng=rng).data[:, 0]
@@ -114,4 +121,5 @@ STUDIES = [
     Study("koenig.correlation", correlation, _LENGTHS, 500, _scales(500, 5000, 999)),
     Study("koenig.controls", controls, grid(length=[0.0, 0.06]), 50, _scales(50, 1000, 999)),
     Study("koenig.selection", selection, _SIGNALS, 1000, _scales(1000, 10_000, 999)),
+    Study("koenig.channels", channels, grid(n_channels=[21, 128]), 100, _scales(100, 20_000, 199)),
 ]

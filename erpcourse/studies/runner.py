@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import hashlib
 import itertools
 import json
@@ -14,10 +13,10 @@ import joblib
 import numpy as np
 import pandas as pd
 from scipy import special
-from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from .._checks import Array, Seed, check_count, choose, listing
+from ..stats.permutation import thread_pools
 
 Cell = Mapping[str, Any]
 Outcomes = Iterable[tuple[Mapping[str, Any], Array]]
@@ -26,9 +25,6 @@ Tally = dict[str, Any]  # labels, rate (bool), n, mean, and ss (squares about th
 
 SUMMARY = ("estimate", "low", "high", "se", "n")
 _USAGE = 'An experiment must yield labels and an array, as in: yield {"method": "AGAT"}, p <= 0.05'
-
-# Found once: the search runs in a C callback, which would swallow a Ctrl-C.
-_thread_pools = functools.cache(ThreadpoolController)
 
 
 def grid(**axes: Any) -> list[dict[str, Any]]:
@@ -80,7 +76,7 @@ class Batch:
         """Run the experiments and keep only what a summary needs."""
         stream = int.from_bytes(hashlib.sha256(self.key.encode()).digest()[:16])
         rng = np.random.default_rng([self.seed, stream])
-        with _thread_pools().limit(limits=1):  # more BLAS threads could change the last digits
+        with thread_pools().limit(limits=1):  # more BLAS threads could change the last digits
             outcomes = self.experiment(rng, self.size, **self.cell, **self.options)
             if not isinstance(outcomes, Iterable):
                 raise TypeError(_USAGE)
@@ -117,7 +113,8 @@ class Study:
     """An experiment, the cells it runs in, and its size at each scale.
 
     A scale holds ``n_experiments``, and may hold ``cells`` to replace the grid.
-    Its other entries go to the experiment as keywords.
+    Its other entries go to the experiment as keywords. `derive` computes further rows from the
+    finished table, for published results that summarise several cells.
     """
 
     name: str
@@ -125,6 +122,7 @@ class Study:
     cells: Sequence[Cell]
     batch_size: int = 500
     scales: Mapping[str, Cell] = field(default_factory=dict)
+    derive: Callable[[pd.DataFrame], pd.DataFrame] | None = None
 
     def batches(self, scale: str, seed: int, **changes: Any) -> list[Batch]:
         """Split the work. `changes` replace the scale's entries or axes of the grid."""

@@ -1,15 +1,17 @@
 """Plots, sliders and exercise checks for the lessons."""
 
 from .checking import check
+from .evidence import causes, claims
 from .plots import heatmap, histogram, rates, scalp, waves
 from .practice import recordings
 from .results import plot_neighbors
 from .style import color, figure, show
-from .text import claims, quote, say, table
+from .text import quote, say, table
 from .widgets import Slider, sliders
 
 __all__ = [
     "Slider",
+    "causes",
     "check",
     "claims",
     "color",

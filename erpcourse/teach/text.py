@@ -11,9 +11,7 @@ import numpy as np
 import pandas as pd
 from IPython.display import Markdown, display
 
-from .._checks import find
 from .._format import Report
-from ..studies import replication_table
 
 
 def say(text: str) -> None:
@@ -56,58 +54,3 @@ def table(frame: pd.DataFrame, *, percent: Iterable[Any] = ()) -> None:
             names=[name or "" for name in frame.index.names], allow_duplicates=True
         )
     display({"text/html": _html(frame), "text/plain": frame.to_string(index=False)}, raw=True)
-
-
-def claims(
-    paper: str,
-    *,
-    study: str | Iterable[str] | None = None,
-    containing: str = "",
-    notes: bool = True,
-) -> None:
-    """Show a paper's published results beside our stored ones.
-
-    Parameters
-    ----------
-    paper : str
-        Such as ``"brooks"``.
-    study : str or list of str, optional
-        Only these simulations, such as ``"simulation2"``.
-    containing : str
-        Only claims whose text or source matches this regular expression.
-    notes : bool
-        Show the notes that explain mismatches.
-    """
-    rows = replication_table(paper)
-    if study is not None:
-        known = list(rows["study"].unique())
-        wanted = [study] if isinstance(study, str) else study
-        rows = rows[rows["study"].isin([known[find(name, known, "study")] for name in wanted])]
-    rows = rows[(rows["claim"] + " " + rows["source"].fillna("")).str.contains(containing)]
-    if rows.empty:
-        raise ValueError(f"No claim of {paper!r} matches {containing!r}.")
-    remarks = [note for note in rows["note"].unique() if note and notes]
-    shown = pd.DataFrame(
-        {
-            "Result": row.claim,
-            "Published": _number(row.published)
-            or {"above": "gap > 0", "below": "gap < 0"}[row.kind],
-            "Ours, stored (95% interval)": (
-                f"{_number(row.ours)} ({_number(row.low)} to\xa0{_number(row.high)})"
-            ),
-            "Verdict": row.verdict
-            + (f"\xa0[{remarks.index(row.note) + 1}]" if row.note in remarks else ""),
-        }
-        for row in rows.itertuples()
-    )
-    lines = [f"[{number}] {note}" for number, note in enumerate(remarks, 1)]
-    page = _html(shown)
-    page += "".join(f'<p class="erp-note"><small>{html.escape(x)}</small></p>' for x in lines)
-    if len(shown) > 12:
-        counts = ", ".join(
-            f"{verdict}: {n}" for verdict, n in rows["verdict"].value_counts().items()
-        )
-        summary = f"All {len(shown)} published results beside ours ({counts})"
-        page = f"<details><summary>{summary}</summary>{page}</details>"
-    text = "\n".join([shown.to_string(index=False), *lines])
-    display({"text/html": page, "text/plain": text}, raw=True)

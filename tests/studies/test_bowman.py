@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 from scipy import ndimage, signal, stats
+from statsmodels.formula.api import ols
+from statsmodels.stats.anova import anova_lm
 
 import erpcourse as erp
 from erpcourse.simulate import grid, noise
@@ -42,7 +44,8 @@ def test_the_signal_size_is_the_calibrated_one():
 
 
 def test_the_four_power_results_stand_beside_the_published_ones():
-    table = erp.studies.replication_table("bowman").query("study == 'power' and published > 0")
+    table = erp.studies.replication_table("bowman")
+    table = table[table.claim.str.startswith("Power of")]
     assert list(table.published * 40) == [25, 14, 32, 12]
     assert list(table.verdict == "calibrated") == [True, False, False, False]
 
@@ -98,3 +101,18 @@ def test_every_alternative_is_valid_and_has_its_own_strength(assert_rate):
     for rate in rates["none"]:
         assert_rate(round(rate * 1000), 1000)
     assert rates["larger"].idxmax() == "Per participant"
+
+
+def test_statistics_across_runs_equal_statsmodels_and_scipy():
+    table = erp.studies.stored("bowman.power")
+    probits = table.query("measure == 'probit'")
+    ours = bowman_power.across_runs(table)
+    squares = anova_lm(ols("estimate ~ domain * method", probits).fit())["sum_sq"]
+    effects = squares[["method", "domain:method"]].to_numpy()
+    fits = [
+        stats.pearsonr(*(side.estimate for _, side in rows.groupby("method")))
+        for _, rows in probits.groupby("domain")
+    ]
+    expected = [*(fit.statistic for fit in fits), *(effects / (effects + squares["Residual"]))]
+    np.testing.assert_allclose(ours.estimate, expected)
+    np.testing.assert_allclose(ours.se[:2], (1 - ours.estimate[:2] ** 2) / np.sqrt(80), rtol=0.25)

@@ -91,3 +91,20 @@ def test_stored_results_tell_the_papers_story(assert_rate):
         assert (np.abs(agat.estimate - 0.05) < 4 * np.sqrt(0.05 * 0.95 / agat.n)).all()
     table = erp.studies.stored("brooks.simulation4")
     assert table.query("measure == 'advantage' and latency_sd >= 15 and d > 0.3").low.min() > 0
+
+
+def test_baseline_correction_gives_the_sd_of_corrected_single_trials(rng):
+    trials = erp.simulate.noise_trials(8000, rng=rng)
+    trials -= trials[:, :100].mean(axis=1, keepdims=True)
+    expected = trials[:, [577, 300]].std(axis=0) / np.sqrt(50) * 0.9835  # the bias of an SD of 16
+    table = erp.studies.run("brooks.baseline", n_experiments=500).query("measure == 'noise SD'")
+    np.testing.assert_allclose(table.estimate, expected, rtol=0.04)
+
+
+def test_as_written_no_n170_gives_table_1s_rise_beyond_a_ratio_of_32():
+    table = erp.studies.stored("brooks.table1_causes").query("measure == 'false positives'")
+    wide = table.pivot(
+        index=["reading", "amplitude", "channels"], columns="ratio", values="estimate"
+    )
+    rise = wide[256] - wide[32]
+    assert rise["as written"].max() < 0.1 and rise["noisier", 8, 8] > 0.2

@@ -1,54 +1,109 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
 import pandas as pd
 import pytest
 
-from erpcourse.studies import claims, errata, replication_table
-from erpcourse.studies.catalog import PAPERS
+from erpcourse import teach
+from erpcourse.studies import claims, errata, replication_table, verdicts
+from erpcourse.studies.catalog import PAPERS, STORED
 
-OURS = pd.DataFrame({"x": [1, 2, 3], "estimate": [0.05, 0.30, 0.60], "se": 0.004}).assign(
-    low=lambda t: t.estimate - 0.008, high=lambda t: t.estimate + 0.008
-)
+
+def results(*estimates):
+    table = pd.DataFrame({"x": [1, 2, 3], "estimate": estimates, "se": 0.004, "n": 100})
+    return table.assign(low=table.estimate - 0.008, high=table.estimate + 0.008)
+
+
+TABLES = {"s": results(0.05, 0.30, 0.60), "again": results(0.50, 0.502, 0.10)}
 SECOND = {"where": {"x": 2}}
 
 
+@pytest.fixture
+def judged(monkeypatch):
+    def judge(claim, **cause):
+        causes = {"c": {"title": "Why", "note": "Because.", "study": "again", **cause}}
+        paper = {"claim": [{"text": "A result", "study": "s", **claim}], "cause": causes}
+        monkeypatch.setattr(claims, "_published", lambda _: paper)
+        monkeypatch.setattr(claims._Results, "_load", lambda _, name: (TABLES[name], []))
+        return replication_table("brooks", folder="unused")
+
+    return judge
+
+
 @pytest.mark.parametrize(
-    ("claim", "verdicts"),
+    ("claim", "expected"),
     [
         ({**SECOND, "published": 0.31, "n": 10_000}, ["reproduced"]),
         ({**SECOND, "published": 0.35, "n": 10_000}, ["differs"]),
         ({**SECOND, "published": 0.35, "n": 40}, ["reproduced"]),
         ({**SECOND, "published": 0.35, "n": 10_000, "rounding": 0.05}, ["reproduced"]),
+        ({**SECOND, "published": 0.39, "spread": True}, ["reproduced"]),
+        ({**SECOND, "published": 0.42, "spread": True}, ["differs"]),
         ({**SECOND, "published": 0.35, "reference": 0.05}, ["same pattern"]),
         ({**SECOND, "published": 0.01, "reference": 0.05}, ["differs"]),
         ({**SECOND, "published": 0.05, "reference": 0.05}, ["differs"]),
         ({**SECOND, "published": 0.30, "calibrated": True}, ["calibrated"]),
         ({**SECOND, "above": {"x": 1}}, ["reproduced"]),
         ({**SECOND, "above": {"x": 3}}, ["differs"]),
+        ({**SECOND, "above": {"study": "again"}}, ["differs"]),
         ({**SECOND, "below": 0.302}, ["same pattern"]),
+        ({**SECOND, "minus": {"x": 1}, "published": 0.25}, ["reproduced"]),
+        ({**SECOND, "minus": {"x": 1}, "published": 0.0}, ["differs"]),
+        ({**SECOND, "minus": {"x": 1}, "below": 0.28}, ["reproduced"]),
+        ({**SECOND, "study": "again", "minus": {"x": 1}, "published": 0.0}, ["reproduced"]),
         ({"summary": "max", "published": 0.6}, ["reproduced"]),
         ({"each": {"x": [1, 2]}, "published": [0.05, 0.5]}, ["reproduced", "same pattern"]),
         ({"each": {"x": [2, 3]}, "published": [0.9, 0.4]}, ["differs", "differs"]),
     ],
 )
-def test_the_rule(claim, verdicts, monkeypatch):
-    paper = {"claim": [{"text": "A result", "study": "s", **claim}]}
-    monkeypatch.setattr(claims, "_published", lambda _: paper)
-    monkeypatch.setattr(claims, "stored", lambda *_, **__: OURS)
-    assert replication_table("brooks").verdict.tolist() == verdicts
+def test_the_rule(claim, expected, judged):
+    assert judged(claim).verdict.tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("claim", "cause", "outcome"),
+    [
+        ({"published": 0.5}, {}, "agrees"),
+        ({"published": 0.4}, {}, "overshoots"),
+        ({"published": 0.58}, {}, "closer"),
+        ({"published": 0.58}, {"spread": True}, "agrees"),
+        ({"published": 0.58}, {"where": {"x": 3}}, "no closer"),
+        ({"above": {"x": 3}}, {}, "agrees"),
+        ({"above": 0.505}, {}, "borderline"),
+        ({"above": 0.499}, {}, "borderline"),
+        ({"above": 0.6}, {}, "closer"),
+        ({"below": {"x": 1}}, {"gap": 0}, "agrees"),
+        ({"above": {"x": 3}}, {"gap": 0.9}, "closer"),
+    ],
+)
+def test_a_retest_has_an_outcome_and_leaves_the_verdict_alone(claim, cause, outcome, judged):
+    row = judged({**SECOND, "cause": "c", **claim}, **cause).iloc[0]
+    assert (row.verdict, row.outcome, row.cause, row.note) == (
+        "differs",
+        outcome,
+        "Why",
+        "Because.",
+    )
+    assert row.retest_low < row.retest < row.retest_high
+
+
+def test_a_mean_over_separate_cells_has_the_error_that_it_claims(rng, assert_rate):
+    misses = 0
+    for _ in range(300):  # four cells, each with two rows from the very same data
+        value = np.repeat(rng.normal(0, 0.1, 4), 2)
+        table = pd.DataFrame({"cell": np.repeat(range(4), 2), "estimate": value, "se": 0.1, "n": 9})
+        table = table.assign(low=value - 0.196, high=value + 0.196)
+        ours = verdicts.estimate(table, {}, "mean", ["cell"])
+        misses += not ours.low <= 0 <= ours.high
+    assert ours.se == pytest.approx(0.05)
+    assert_rate(misses, 300)
 
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_published_result_is_judged_and_every_mismatch_explained(paper):
     table = replication_table(paper)
-    assert list(table)[:8] == [
-        "paper",
-        "claim",
-        "published",
-        "ours",
-        "low",
-        "high",
-        "verdict",
-        "note",
-    ]
+    assert " ".join(list(table)[:8]) == "paper claim published ours low high verdict note"
     assert ((table.low <= table.ours) & (table.ours <= table.high)).all()
     assert table.claim.is_unique
     assert table.query("verdict != 'reproduced' and note == ''").claim.tolist() == []
@@ -56,8 +111,74 @@ def test_every_published_result_is_judged_and_every_mismatch_explained(paper):
 
 
 @pytest.mark.parametrize("paper", PAPERS)
+def test_every_result_that_differs_has_a_cause_that_survives_its_retest(paper):
+    table = replication_table(paper)
+    assert table.query("cause != '' and outcome == ''").claim.tolist() == []
+    untested = table.query("verdict == 'differs' and outcome in ['', 'no closer']")
+    assert untested.claim.tolist() == []
+
+
+@pytest.mark.parametrize("paper", PAPERS)
 def test_no_claim_has_a_key_that_the_rule_would_ignore(paper):
-    shared = {"text", "source", "note", "study", "where", "summary"}
-    number = {"published", "each", "n", "se", "rounding", "reference", "series", "calibrated"}
-    for claim in claims._published(paper)["claim"]:
+    shared = {"text", "source", "note", "study", "where", "summary", "minus", "cause", "optional"}
+    number = {"published", "each", "n", "se", "spread", "rounding"}
+    number |= {"reference", "series", "calibrated"}
+    published = claims._published(paper)
+    for claim in published["claim"]:
         assert set(claim) - shared <= (number if "published" in claim else {"above", "below"})
+    assert set(published["cause"]) == {c["cause"] for c in published["claim"] if "cause" in c}
+    for cause in published["cause"].values():
+        assert set(cause) <= {"title", "note", "study", "where", "spread", "gap"}
+
+
+def test_the_readme_counts_the_verdicts_as_the_table_does():
+    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+    n = replication_table().verdict.value_counts()
+    assert (
+        f"Of {n.sum()} published results, {n['reproduced']} are reproduced, "
+        f"{n['same pattern']} show the same pattern, "
+        f"{n['calibrated']} were used for calibration and {n['differs']} differ."
+    ) in readme
+
+
+def test_changing_the_table_does_not_change_the_next_one():
+    table = replication_table("koenig")
+    table.loc[:, "verdict"] = "changed"
+    assert "changed" not in set(replication_table("koenig").verdict)
+
+
+def test_a_folder_from_the_first_release_still_gives_its_table(tmp_path):
+    """Commit b9196b5 stored today's tables, less these studies and one measure."""
+    later = "brooks.baseline brooks.table1_causes bowman.burst koenig.channels coroiu.replay"
+    later += " coroiu.peaks fields.forms fields.weak_p300"
+    folder = shutil.copytree(STORED, tmp_path / "old")
+    for name in later.split():
+        (folder / f"{name}.csv").unlink()
+    power = pd.read_csv(folder / "fields.power.csv").query("measure != 'half or more false'")
+    power.to_csv(folder / "fields.power.csv", index=False)
+    with pytest.warns(UserWarning, match="left out") as caught:
+        old = replication_table(folder=folder).set_index("claim")
+    assert [str(w.message).split(": ")[-1] for w in caught] == [
+        "coroiu.peaks coroiu.replay",
+        "fields.power",
+    ]
+    now = replication_table().set_index("claim")
+    assert len(now) - len(old) == 9
+    pd.testing.assert_series_equal(old.verdict, now.verdict[old.index])
+    assert old.query("paper == 'fields'").retest.isna().all()
+    (folder / "koenig.grid.csv").unlink()
+    with pytest.raises(FileNotFoundError, match=r"erpcourse replicate koenig\.grid"):
+        replication_table("koenig", folder=folder)
+
+
+def test_causes_shows_each_cause_once_with_its_rows(monkeypatch):
+    shown = []
+    monkeypatch.setattr("erpcourse.teach.evidence.display", lambda x, raw: shown.append(x))
+    teach.causes("fields", containing="P1")
+    teach.causes("fields", containing="P1", notes=False)
+    with_note, bare = (page["text/html"] for page in shown)
+    rows = replication_table("fields").query("cause.str.contains('P1') and verdict != 'reproduced'")
+    assert with_note.count("<strong>") == 1 and "<strong>" not in bare
+    assert bare.count("<tr>") == len(rows) + 1
+    with pytest.raises(ValueError, match="No claim"):
+        teach.causes("fields", containing="P600")

@@ -9,7 +9,8 @@ import pytest
 from scipy import stats
 
 import erpcourse as erp
-from erpcourse.studies import coroiu, published_means
+from erpcourse.simulate import head
+from erpcourse.studies import claims, coroiu, published_means, verdicts
 
 NAMES = {
     "method": {"mt_w": "STW", "mt_b": "Bonferroni", "cp": "Cluster mass"},
@@ -117,6 +118,30 @@ def test_stored_familywise_errors():
         assert rate.loc[method, "estimate"] < 0.05 + 3 * rate.loc[method, "se"]
     windows = table.query("by == 'window' and condition == 'baseline' and method == 'STW'")
     assert windows.sort_values("estimate")["level"].tolist() == ["20 ms", "12 ms", "4 ms"]
+
+
+def test_a_replay_reuses_its_trials_and_has_her_latencies(monkeypatch, rng):
+    drawn, record = [], head.record
+
+    def spy(trials, *args, **options):
+        drawn.append(trials)
+        return record(trials, *args, **options)
+
+    monkeypatch.setattr(head, "record", spy)
+    list(coroiu.replay(rng, 2, variant="close sources", n_permutations=1, step=23))
+    assert len(drawn) == 8 and len({trials.tobytes() for trials in drawn}) == 2
+    own = 1000 * drawn[0][0].mean(axis=(1, 2, 3))
+    np.testing.assert_allclose(own, coroiu.HER_LATENCIES, atol=4 * 25 / np.sqrt(40))
+
+
+def test_the_gaps_that_we_quote_from_her_files_are_in_them():
+    means = published_means("coroiu").rename(columns={"published": "estimate"})
+    means = means.assign(low=0.0, high=0.0, n=24)
+    quoted = [c for c in claims._claims("coroiu") if "no clear change" in c["text"]]
+    assert len(quoted) == 20
+    for claim in quoted:
+        row = verdicts.judge(claim, lambda _, *args: verdicts.estimate(means, *args))
+        assert row["ours"] == pytest.approx(claim["published"], rel=0.06, abs=2e-4)  # both rounded
 
 
 if __name__ == "__main__":

@@ -70,3 +70,24 @@ def test_type_one_labels_follow_their_results(monkeypatch, rng):
 def test_effect_sizes_are_the_calibrated_ones(effect):
     table = erp.studies.stored("fields.calibration")
     assert fields.calibrated_size(table, effect) == fields.SIZES[effect]
+
+
+def test_the_other_forms_keep_the_peak_and_the_limits():
+    bank = erp.simulate.noise_bank()
+    for name, form in [("P1", "pointed"), ("N400", "brief and wide")]:
+        usual = erp.simulate.component_effect(name, bank.channels, bank.times, size=1)
+        other = fields._reshaped(usual, form)
+        peak = np.abs(usual).argmax()
+        assert other.flat[peak] == pytest.approx(usual.flat[peak], rel=0.01)
+        np.testing.assert_array_equal(np.sign(other), np.sign(usual))
+        if name == "P1":
+            wave = other[1, bank.channels.index("CPz")]
+            np.testing.assert_allclose(16 * wave[wave > 0], [1, 4, 9, 16, 9, 4, 1])
+
+
+def test_the_side_effects_that_the_notes_of_the_retests_admit():
+    rates = "region == 'whole' and measure == 'familywise FDR'"
+    forms = erp.studies.stored("fields.forms").query(f"{rates} and effect == 'N400'")
+    weak = erp.studies.stored("fields.weak_p300").query(rates)
+    assert forms.set_index("method").high["Cluster mass"] < 0.17
+    assert weak.set_index("method").low["Fmax"] > 0.2

@@ -1,0 +1,116 @@
+"""Tables of the papers' results beside ours."""
+
+import html
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+
+from .._checks import find
+from ..studies import replication_table
+from .text import _html, _number
+
+
+def _published(row: Any) -> str:
+    return _number(row.published) or {"above": "gap > 0", "below": "gap < 0"}[row.kind]
+
+
+def _interval(value: float, low: float, high: float) -> str:
+    return f"{_number(value)} ({_number(low)} to\xa0{_number(high)})"
+
+
+def _folded(page: str, verdicts: pd.Series, what: str, limit: int) -> str:
+    """Hide a table of more than `limit` rows behind a count of its verdicts."""
+    if len(verdicts) <= limit:
+        return page
+    counts = ", ".join(f"{verdict}: {n}" for verdict, n in verdicts.value_counts().items())
+    return f"<details><summary>All {len(verdicts)} {what} ({counts})</summary>{page}</details>"
+
+
+def _matching(rows: pd.DataFrame, paper: str, containing: str, *columns: str) -> pd.DataFrame:
+    rows = rows[rows[list(columns)].fillna("").agg(" ".join, axis=1).str.contains(containing)]
+    if rows.empty:
+        raise ValueError(f"No claim of {paper!r} matches {containing!r}.")
+    return rows
+
+
+def claims(
+    paper: str,
+    *,
+    study: str | Iterable[str] | None = None,
+    containing: str = "",
+    notes: bool = True,
+) -> None:
+    """Show a paper's published results beside our stored ones.
+
+    Parameters
+    ----------
+    paper : str
+        Such as ``"brooks"``.
+    study : str or list of str, optional
+        Only these simulations, such as ``"simulation2"``.
+    containing : str
+        Only claims whose text or source matches this regular expression.
+    notes : bool
+        Show the notes that explain mismatches.
+    """
+    rows = replication_table(paper)
+    if study is not None:
+        known = list(rows["study"].unique())
+        wanted = [study] if isinstance(study, str) else study
+        rows = rows[rows["study"].isin([known[find(name, known, "study")] for name in wanted])]
+    rows = _matching(rows, paper, containing, "claim", "source")
+    remarks = [note for note in rows["note"].unique() if note and notes]
+    shown = pd.DataFrame(
+        {
+            "Result": row.claim,
+            "Published": _published(row),
+            "Ours, stored (95% interval)": _interval(row.ours, row.low, row.high),
+            "Verdict": row.verdict
+            + (f"\xa0[{remarks.index(row.note) + 1}]" if row.note in remarks else ""),
+        }
+        for row in rows.itertuples()
+    )
+    lines = [f"[{number}] {note}" for number, note in enumerate(remarks, 1)]
+    page = _html(shown)
+    page += "".join(f'<p class="erp-note"><small>{html.escape(x)}</small></p>' for x in lines)
+    page = _folded(page, rows["verdict"], "published results beside ours", 12)
+    text = "\n".join([shown.to_string(index=False), *lines])
+    display({"text/html": page, "text/plain": text}, raw=True)
+
+
+def causes(paper: str, *, containing: str = "", notes: bool = True) -> None:
+    """Show the suspected causes of a paper's mismatches, each with the retest that tries it.
+
+    Parameters
+    ----------
+    paper : str
+        Such as ``"fields"``.
+    containing : str
+        Only mismatches whose text or cause matches this regular expression.
+    notes : bool
+        Show each cause's title and explanation above its table.
+    """
+    missed = replication_table(paper).query("cause != '' and verdict != 'reproduced'")
+    page, text = "", []
+    missed = _matching(missed, paper, containing, "claim", "cause")
+    for title, rows in missed.groupby("cause", sort=False):
+        shown = pd.DataFrame(
+            {
+                "Result": row.claim,
+                "Published": _published(row),
+                "Ours, stored": row.ours,
+                "Retest (95% interval)": _interval(row.retest, row.retest_low, row.retest_high),
+                "Outcome": row.outcome,
+            }
+            for row in rows.itertuples()
+        )
+        if notes:
+            note = min(rows["note"], key=len)  # a row may add a remark of its own
+            page += f'<p class="erp-cause"><strong>{html.escape(str(title))}.</strong> '
+            page += f"{html.escape(note)}</p>"
+            text.append(f"{title}. {note}")
+        page += _folded(_html(shown), rows["outcome"], "retests", 8)
+        text.append(shown.to_string(index=False))
+    display({"text/html": page, "text/plain": "\n".join(text)}, raw=True)
