@@ -36,7 +36,7 @@ NULLS = ("baseline", "lateralization baseline")
 EFFECTS = ("visual left", "visual right", "difference", "lateralization")
 LABELS = ["by", "level", "condition", "method", "measure"]
 MS = np.rint(head.TIMES * 1000)
-# Each participant's latency offset in ms, from lat_vars.csv in her repository, then named
+# Each participant's latency offset in ms, from lat_vars.csv in her repository
 # AlexCoroiu/performance-EEG-analysis (commit 6b371cf). Her final draw may have been another.
 HER_LATENCIES = [-2, -10, -9, 35, 15, -9, -21, 29, 18, -13, 14, 25, 16, -13, 54, -1, 5, -1, 11, -44]
 REPLAYS: dict[str, dict[str, Any]] = {

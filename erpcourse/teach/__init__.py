@@ -1,7 +1,7 @@
 """Plots, sliders and exercise checks for the lessons."""
 
 from .checking import check
-from .evidence import causes, claims
+from .evidence import claims
 from .plots import heatmap, histogram, rates, scalp, waves
 from .practice import recordings
 from .results import plot_neighbors
@@ -11,7 +11,6 @@ from .widgets import Slider, sliders
 
 __all__ = [
     "Slider",
-    "causes",
     "check",
     "claims",
     "color",

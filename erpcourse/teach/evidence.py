@@ -28,13 +28,6 @@ def _folded(page: str, verdicts: pd.Series, what: str, limit: int) -> str:
     return f"<details><summary>All {len(verdicts)} {what} ({counts})</summary>{page}</details>"
 
 
-def _matching(rows: pd.DataFrame, paper: str, containing: str, *columns: str) -> pd.DataFrame:
-    rows = rows[rows[list(columns)].fillna("").agg(" ".join, axis=1).str.contains(containing)]
-    if rows.empty:
-        raise ValueError(f"No claim of {paper!r} matches {containing!r}.")
-    return rows
-
-
 def claims(
     paper: str,
     *,
@@ -60,7 +53,9 @@ def claims(
         known = list(rows["study"].unique())
         wanted = [study] if isinstance(study, str) else study
         rows = rows[rows["study"].isin([known[find(name, known, "study")] for name in wanted])]
-    rows = _matching(rows, paper, containing, "claim", "source")
+    rows = rows[(rows["claim"] + " " + rows["source"].fillna("")).str.contains(containing)]
+    if rows.empty:
+        raise ValueError(f"No claim of {paper!r} matches {containing!r}.")
     remarks = [note for note in rows["note"].unique() if note and notes]
     shown = pd.DataFrame(
         {
@@ -80,21 +75,10 @@ def claims(
     display({"text/html": page, "text/plain": text}, raw=True)
 
 
-def causes(paper: str, *, containing: str = "", notes: bool = True) -> None:
-    """Show the suspected causes of a paper's mismatches, each with the retest that tries it.
-
-    Parameters
-    ----------
-    paper : str
-        Such as ``"fields"``.
-    containing : str
-        Only mismatches whose text or cause matches this regular expression.
-    notes : bool
-        Show each cause's title and explanation above its table.
-    """
+def causes(paper: str) -> None:
+    """Show the suspected causes of a paper's mismatches, each with the retest that tries it."""
     missed = replication_table(paper).query("cause != '' and verdict != 'reproduced'")
     page, text = "", []
-    missed = _matching(missed, paper, containing, "claim", "cause")
     for title, rows in missed.groupby("cause", sort=False):
         shown = pd.DataFrame(
             {
@@ -106,11 +90,10 @@ def causes(paper: str, *, containing: str = "", notes: bool = True) -> None:
             }
             for row in rows.itertuples()
         )
-        if notes:
-            note = min(rows["note"], key=len)  # a row may add a remark of its own
-            page += f'<p class="erp-cause"><strong>{html.escape(str(title))}.</strong> '
-            page += f"{html.escape(note)}</p>"
-            text.append(f"{title}. {note}")
+        note = min(rows["note"], key=len)  # a row may add a remark of its own
+        page += f'<p class="erp-cause"><strong>{html.escape(str(title))}.</strong> '
+        page += f"{html.escape(note)}</p>"
+        text.append(f"{title}. {note}")
         page += _folded(_html(shown), rows["outcome"], "retests", 8)
         text.append(shown.to_string(index=False))
     display({"text/html": page, "text/plain": "\n".join(text)}, raw=True)

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from erpcourse import teach
 from erpcourse.studies import claims, errata, replication_table, verdicts
 from erpcourse.studies.catalog import PAPERS, STORED
+from erpcourse.teach import evidence
 
 
 def results(*estimates):
@@ -174,11 +174,8 @@ def test_a_folder_from_the_first_release_still_gives_its_table(tmp_path):
 def test_causes_shows_each_cause_once_with_its_rows(monkeypatch):
     shown = []
     monkeypatch.setattr("erpcourse.teach.evidence.display", lambda x, raw: shown.append(x))
-    teach.causes("fields", containing="P1")
-    teach.causes("fields", containing="P1", notes=False)
-    with_note, bare = (page["text/html"] for page in shown)
-    rows = replication_table("fields").query("cause.str.contains('P1') and verdict != 'reproduced'")
-    assert with_note.count("<strong>") == 1 and "<strong>" not in bare
-    assert bare.count("<tr>") == len(rows) + 1
-    with pytest.raises(ValueError, match="No claim"):
-        teach.causes("fields", containing="P600")
+    evidence.causes("fields")
+    page = shown[0]["text/html"]
+    rows = replication_table("fields").query("cause != '' and verdict != 'reproduced'")
+    assert page.count("<strong>") == page.count("<table>") == rows.cause.nunique() == 3
+    assert page.count("<tr>") == len(rows) + 3
