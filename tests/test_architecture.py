@@ -47,3 +47,8 @@ def test_importing_the_package_loads_no_heavy_library():
     code = "import sys, erpcourse; erpcourse.ERPs; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"mne", "matplotlib", "numba", "pandas", "scipy.stats"} & set(loaded)
+
+
+def test_importing_the_studies_does_not_load_the_compiler():
+    code = "import sys, erpcourse.studies; print(*sys.modules)"
+    assert "numba" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -12,13 +12,12 @@ from __future__ import annotations
 import numbers
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from .._checks import Array
+from .._threads import thread_pools
 from .clusters import Graph, find_clusters, from_shares, largest_masses
 from .models import Model
 from .rearrangements import Rearrangements, reaches
@@ -146,10 +145,6 @@ class _Engine:
                 return np.concatenate([work(block) for block in blocks])
             with ThreadPoolExecutor(threads) as pool:
                 return np.concatenate(list(pool.map(work, blocks)))
-
-
-# Found once: the search runs in a C callback, which would swallow a Ctrl-C.
-thread_pools = cache(ThreadpoolController)
 
 
 def _threads(n_jobs: int | None) -> int:

@@ -16,7 +16,7 @@ from scipy import special
 from tqdm import tqdm
 
 from .._checks import Array, Seed, check_count, choose, listing
-from ..stats.permutation import thread_pools
+from .._threads import thread_pools
 
 Cell = Mapping[str, Any]
 Outcomes = Iterable[tuple[Mapping[str, Any], Array]]
