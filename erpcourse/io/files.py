@@ -206,6 +206,7 @@ def _find_files(pattern: Path, conditions: Conditions) -> Found:
         return _one_spelling({path: m.groupdict() for path, m in matches.items() if m})
 
     short, long = reading("[^/]+?"), reading("[^/]+")  # "a_b_c" splits in two ways
+    shortest = short
     if not short:
         there = sorted(path.name for path in root.iterdir()) if root.is_dir() else None
         hint = "does not exist" if there is None else f"holds {listing(there, 6) or 'nothing'}"
@@ -223,7 +224,7 @@ def _find_files(pattern: Path, conditions: Conditions) -> Found:
     if empty := sorted(folder for folder in folders if folder not in used):
         warn(f"Found no file for the pattern in {listing(empty, 10)}. Is a participant missing?")
     found = _likelier(short, long, asked)
-    if found != reading("[^/]+?"):
+    if found != shortest:
         _check_no_spill({labels.get("participant", "") for labels in found.values()})
     return found
 

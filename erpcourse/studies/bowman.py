@@ -184,12 +184,13 @@ def limits(rng: np.random.Generator, n: int, *, case: str) -> Outcomes:
         yield {"method": method}, compare(a, b, "paired" if paired else "welch").pvalue <= 0.05
 
 
-def _study(experiment: Any, cells: Any, batch: int, quick: Any, book: Any, name: str = "") -> Study:
+def _study(
+    experiment: Any, cells: Any, batch: int, quick: Any, book: Any, name: str = "", **rest: Any
+) -> Study:
     """Make a study whose book and paper scales are equal. A number is a count of experiments."""
     quick, book = (s if isinstance(s, dict) else {"n_experiments": s} for s in (quick, book))
     scales = {"quick": quick, "book": book, "paper": book}
-    derive = bowman_power.across_runs if "run" in cells[0] else None
-    return Study(f"bowman.{name or experiment.__name__}", experiment, cells, batch, scales, derive)
+    return Study(f"bowman.{name or experiment.__name__}", experiment, cells, batch, scales, **rest)
 
 
 _COARSE = {"n_permutations": 199, "decim": 4}
@@ -216,6 +217,7 @@ STUDIES = [
         1,
         {"n_experiments": 1, "cells": grid(run=[1, 2, 3]), **_COARSE},
         {"n_experiments": 1, "n_permutations": 2000, "decim": 1},
+        derive=bowman_power.across_runs,
     ),
     _study(
         bowman_power.power,
@@ -232,6 +234,7 @@ STUDIES = [
         {"n_experiments": 1, "cells": grid(run=[1]), **_BURST},
         {"n_experiments": 1, **_BURST},
         name="burst",
+        derive=bowman_power.across_runs,
     ),
     _study(
         bowman_power.reversal,
