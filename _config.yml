@@ -18,7 +18,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
-    - erpcourse.teach.site
+    - erpcourse.site.build
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]

@@ -1,21 +1,21 @@
 from . import simulate, studies, teach
+from .analysis.planning import plan_study
 from .erps import ERPs
 from .io.datasets import example_data
 from .io.files import read
 from .io.frames import from_frame
 from .io.mne_objects import from_mne
 from .montage import find_neighbors
-from .stats.anova import anova, mean_amplitude_anova
-from .stats.assumptions import check_assumptions
-from .stats.corrections import bonferroni, cluster_mass, fdr, max_statistic
-from .stats.maps import t_test
-from .stats.orthogonality import selection_covariance
-from .stats.roi import aggregate, roi_test, select_roi
-from .stats.successive import successive_windows
-from .stats.tanova import tanova
-from .stats.tct import tct
+from .stats.pointwise.anova import anova, mean_amplitude_anova
+from .stats.pointwise.corrections import bonferroni, cluster_mass, fdr, max_statistic
+from .stats.pointwise.successive import successive_windows
+from .stats.pointwise.t_test import t_test
+from .stats.roi.assumptions import check_assumptions
+from .stats.roi.orthogonality import selection_covariance
+from .stats.roi.selection import aggregate, roi_test, select_roi
+from .stats.topography.tanova import tanova
+from .stats.topography.tct import tct
 from .stats.wavelets import time_frequency
-from .studies.planning import plan_study
 
 __version__: str
 

@@ -1,6 +1,9 @@
 """Numbers and paragraphs as a paper would print them."""
 
 import html
+from collections.abc import Sequence
+
+import numpy as np
 
 
 class Report(str):
@@ -29,3 +32,27 @@ def ms(seconds: float) -> str:
 def span(first: float, last: float) -> str:
     """Write a time window in milliseconds."""
     return ms(first) if first == last else f"{ms(first).removesuffix(' ms')} to {ms(last)}"
+
+
+def counted(number: int, noun: str) -> str:
+    """Write a count with its noun."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def decimal(p: float) -> str:
+    """Write a probability without its leading zero."""
+    return f"{p:.3g}" if p < 1e-4 else f"{p:.3g}".removeprefix("0")
+
+
+def statistic_text(kind: str, df: float | tuple[float, float], value: float) -> str:
+    """Write a statistic with its degrees of freedom, as in t(19) = 2.10."""
+    degrees = ", ".join(f"{round(float(d), 2):g}" for d in np.atleast_1d(df))
+    return f"{kind}({degrees}) = {value:.2f}".replace("-", "−")
+
+
+def contrast_label(conditions: Sequence[str], groups: Sequence[str]) -> str:
+    """Name a t test's contrast, as in "A − B" or "young − old in (A − B)"."""
+    within = " − ".join(conditions)
+    if not groups:
+        return within
+    return f"{' − '.join(groups)} in {f'({within})' if conditions[1:] else within}"

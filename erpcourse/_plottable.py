@@ -1,4 +1,4 @@
-"""The one door from data and results to their plots, which live in `teach`."""
+"""The one door from data and results to their plots, which live in `plot`."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ if TYPE_CHECKING:
 class Plottable:
     """Gives a class `.plot()` without making it import Matplotlib."""
 
-    _plotter: ClassVar[str]  # "module.function" within erpcourse.teach
+    _plotter: ClassVar[str]  # "module.function" within erpcourse.plot
 
     def plot(self, *args: Any, **options: Any) -> Figure:
         """Draw this object and return the Matplotlib figure."""
         module, function = self._plotter.split(".")
-        draw = getattr(importlib.import_module(f"erpcourse.teach.{module}"), function)
+        draw = getattr(importlib.import_module(f"erpcourse.plot.{module}"), function)
         return draw(self, *args, **options)

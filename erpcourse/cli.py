@@ -42,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _run(args: argparse.Namespace) -> int:
     if args.command == "lab":
-        from .teach.lessons import copy_lessons, open_lab
+        from .site.lessons import copy_lessons, open_lab
 
         kept = copy_lessons(args.folder, solutions=not args.no_solutions)
         print(f"The lessons are in {args.folder.resolve()}")
@@ -52,7 +52,7 @@ def _run(args: argparse.Namespace) -> int:
         options = ["--no-browser"] * args.no_browser + args.lab_options
         return 0 if args.copy_only else open_lab(args.folder, options)
     if args.command == "build":
-        from .teach.site import build
+        from .site.build import build
 
         print(f"Open {build(args.out, n_jobs=args.jobs).as_uri()}")
         return 0

@@ -9,7 +9,25 @@ import pytest
 import erpcourse as erp
 
 PACKAGE = Path(erp.__file__).parent
-LAYERS = {"io": 1, "simulate": 1, "stats": 2, "studies": 3, "teach": 4, "cli": 5, "__main__": 6}
+BASE = {"erps", "montage"}  # and the modules whose names start with an underscore
+LIBRARY = {"io", "simulate", "stats", "plot", "analysis"}
+MAY_IMPORT = {
+    "stats": {"io"},  # to take MNE's Epochs
+    "simulate": {"io"},
+    "plot": {"stats"},
+    "analysis": LIBRARY,
+    "studies": {"simulate", "stats"},
+    "teach": LIBRARY | {"studies"},
+    "site": LIBRARY | {"studies", "teach"},
+    "cli": LIBRARY | {"studies", "teach", "site"},
+    "__main__": {"cli"},
+}
+USERS = {
+    "matplotlib": {"plot", "analysis", "teach", "site", "_plottable"},
+    "IPython": {"teach", "site"},
+    "ipywidgets": {"teach"},
+    "numba": {"_jit"},
+}
 MODULES = [p.relative_to(PACKAGE) for p in sorted(PACKAGE.rglob("*.py"))]
 
 
@@ -27,11 +45,9 @@ def imports(module):
 def test_imports_point_one_way(module):
     layer = module.with_suffix("").parts[0]
     for top, part, *_ in (f"{name}.".split(".") for name in imports(module)):
-        if top == "erpcourse":
-            assert LAYERS.get(part, 0) <= LAYERS.get(layer, 0)
-            assert (layer, part) != ("stats", "simulate")
-        if top in ("matplotlib", "IPython", "ipywidgets"):
-            assert layer in ("teach", "_plottable")
+        if top == "erpcourse" and not part.startswith("_"):
+            assert part in BASE | {layer} | MAY_IMPORT.get(layer, set())
+        assert layer in USERS.get(top, {layer})
         assert (layer, top) != ("stats", "pathlib")
 
 
@@ -52,3 +68,21 @@ def test_importing_the_package_loads_no_heavy_library():
 def test_importing_the_studies_does_not_load_the_compiler():
     code = "import sys, erpcourse.studies; print(*sys.modules)"
     assert "numba" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
+
+
+def test_running_and_plotting_an_analysis_loads_nothing_of_the_course():
+    code = """
+import sys, matplotlib, erpcourse as erp
+matplotlib.use("agg")
+erps = erp.simulate.noise_bank(["Fz", "Cz", "C3", "C4", "Pz"]).erps(8, [20, 20], rng=0)
+a, b = erps.conditions
+erps.plot()
+erp.cluster_mass(erp.t_test(erps, a, b), n_permutations=50, rng=0).plot()
+erp.roi_test(erps, erp.select_roi(erps), a, b).plot()
+erp.tct(erps, a, null="sign_flip", n_permutations=50, rng=0).plot()
+erp.plan_study(n_participants=8, n_experiments=4, progress=False).plot()
+print(*sys.modules)
+"""
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"erpcourse.teach", "erpcourse.site", "erpcourse.studies"} & set(loaded)
+    assert "ipywidgets" not in loaded

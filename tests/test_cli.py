@@ -5,7 +5,8 @@ import nbformat
 import pytest
 
 from erpcourse.cli import main
-from erpcourse.teach import lessons, site
+from erpcourse.site import build as site
+from erpcourse.site import lessons
 
 
 def test_lab_keeps_an_edited_lesson_and_restores_a_deleted_one(tmp_path, capsys):

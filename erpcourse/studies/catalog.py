@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from .._batches import as_seed, tabulate
 from .._checks import Seed, choose, find
-from .runner import Study, as_seed, tabulate
+from .runner import Study
 
 PAPERS = ("brooks", "bowman", "koenig", "coroiu", "fields")
 STORED = Path(__file__).parent / "stored"
@@ -17,7 +18,7 @@ PROVENANCE = ["seed", "scale", "versions"]
 def lookup(name: str) -> list[Study]:
     """Return all the studies of ``"brooks"``, or the one study ``"brooks.simulation2"``."""
     paper = choose(name.partition(".")[0], PAPERS, "paper")
-    studies = importlib.import_module(f"{__package__}.{paper}").STUDIES
+    studies = importlib.import_module(f"{__package__}.papers.{paper}").STUDIES
     if "." not in name:
         return list(studies)
     return [studies[find(name, [study.name for study in studies], "study")]]

@@ -19,7 +19,7 @@ EXTRA = ["study", "source", "kind", "cause", "retest", "retest_low", "retest_hig
 
 
 def _published(paper: str) -> dict[str, Any]:
-    path = Path(__file__).parent / "published" / f"{paper}.toml"
+    path = Path(__file__).parent / "papers" / f"{paper}.toml"
     return tomllib.loads(path.read_text(encoding="utf-8"))
 
 
@@ -43,7 +43,7 @@ def published_means(paper: str) -> pd.DataFrame:
         ``stored("coroiu.grid")``; the mean, ``published``; and its standard error over her 24
         recordings, ``se``.
     """
-    path = Path(__file__).parent / "published" / f"{choose(paper, ['coroiu'], 'paper')}.csv"
+    path = Path(__file__).parent / "papers" / f"{choose(paper, ['coroiu'], 'paper')}.csv"
     return pd.read_csv(path, encoding="utf-8", dtype={"level": str})
 
 

@@ -1,12 +1,12 @@
 """Plots, sliders and exercise checks for the lessons."""
 
+from ..plot.panels import heatmap, histogram, rates, scalp, waves
+from ..plot.results import plot_neighbors
+from ..plot.style import color, figure
 from .checking import check
 from .evidence import claims
-from .plots import heatmap, histogram, rates, scalp, waves
 from .practice import recordings
-from .results import plot_neighbors
-from .style import color, figure, show
-from .text import quote, say, table
+from .text import quote, say, show, table
 from .widgets import Slider, sliders
 
 __all__ = [

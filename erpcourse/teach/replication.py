@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .style import FAINT, figure, heading
+from ..plot.style import FAINT, figure, heading
 
 VERDICTS = {
     "reproduced": ("#0072B2", "o"),

@@ -1,4 +1,4 @@
-"""Computed sentences and tables for the lessons."""
+"""Computed sentences, tables and figures for the lessons."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from IPython.display import Markdown, display
+from matplotlib.figure import Figure
 
 from .._format import Report
+from ..plot.style import bundle
 
 
 def say(text: str) -> None:
@@ -54,3 +56,8 @@ def table(frame: pd.DataFrame, *, percent: Iterable[Any] = ()) -> None:
             names=[name or "" for name in frame.index.names], allow_duplicates=True
         )
     display({"text/html": _html(frame), "text/plain": frame.to_string(index=False)}, raw=True)
+
+
+def show(fig: Figure, *, alt: str) -> None:
+    """Show a figure in a notebook, with `alt` describing it for readers who cannot see it."""
+    display(bundle(fig, alt), raw=True)

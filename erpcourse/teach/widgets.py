@@ -15,7 +15,7 @@ import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from .style import encode, picture
+from ..plot.style import encode, picture
 
 Draw = Callable[..., Figure]
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from erpcourse import simulate
-from erpcourse.studies import brooks
+from erpcourse.studies.papers import brooks
 
 TIMES = simulate.TIMES
 

@@ -10,7 +10,7 @@ import time
 import nbformat
 from nbclient import NotebookClient
 
-from erpcourse.teach.lessons import lesson_files
+from erpcourse.site.lessons import lesson_files
 
 WATCH = """
 import erpcourse.teach.widgets as _widgets

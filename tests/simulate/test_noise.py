@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from erpcourse import simulate
 from erpcourse.simulate import noise
-from erpcourse.stats import roi_arrays
+from erpcourse.stats.roi import arrays as roi_arrays
 
 SECOND = np.arange(256) / 256
 

@@ -8,10 +8,11 @@ import time
 import pandas as pd
 import pytest
 
+from erpcourse._batches import Batch
 from erpcourse.cli import main
 from erpcourse.studies import replicate as module
 from erpcourse.studies import run, stored
-from erpcourse.studies.runner import Batch, Study
+from erpcourse.studies.runner import Study
 
 NAME = "brooks.simulation2"
 

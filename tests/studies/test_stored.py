@@ -9,10 +9,10 @@ import json
 import numpy as np
 import pytest
 
+from erpcourse._batches import tabulate
 from erpcourse.studies import stored
 from erpcourse.studies.catalog import PAPERS, STORED, lookup
 from erpcourse.studies.replicate import _settings, signature
-from erpcourse.studies.runner import tabulate
 
 STUDIES = {study.name: study for paper in PAPERS for study in lookup(paper)}
 

@@ -9,8 +9,8 @@ from scipy import stats
 
 import erpcourse as erp
 from erpcourse import teach
+from erpcourse.site.lessons import lesson_files
 from erpcourse.teach.checking import catalog
-from erpcourse.teach.lessons import lesson_files
 
 LESSONS = {p.stem: json.loads(p.read_text(encoding="utf-8"))["cells"] for p in lesson_files()}
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from ..._checks import Array
-from ...stats.gfp import runs
+from ...stats.topography.gfp import runs
 from ..checking import Exercise
 
 

@@ -1,0 +1,1 @@
+"""What ``.plot()`` draws. Nothing here needs a notebook."""

@@ -1,0 +1,1 @@
+"""Build the website, and hand out copies of the lessons."""

@@ -1,0 +1,1 @@
+"""Amplitudes, latencies and their measurement error."""

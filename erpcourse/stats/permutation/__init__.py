@@ -1,0 +1,1 @@
+"""Rearrangements, the engine that applies them, and its kernels."""

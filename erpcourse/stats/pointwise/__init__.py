@@ -1,0 +1,1 @@
+"""t, F and regression maps, the corrections for their many tests, and their results."""

@@ -1,0 +1,275 @@
+"""Corrections for the many tests in a t or F map."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import montage
+from ..._checks import Array, Seed, check_alpha, choose, warn
+from ..._format import decimal, statistic_text
+from ..permutation.clusters import Graph, check_neighbors, find_clusters
+from ..permutation.engine import max_pvalues, null_distribution
+from ..permutation.rearrangements import Rearrangements
+from .models import Model
+from .results import Cluster, Effect, Result
+from .variances import announce
+
+_FDR_METHODS = {
+    "bh": "Benjamini and Hochberg (1995)",
+    "by": "Benjamini and Yekutieli (2001)",
+    "bky": "Benjamini, Krieger and Yekutieli (2006, two-stage)",
+}
+
+
+def adjust_bonferroni(p: ArrayLike) -> Array:
+    """Return Bonferroni-adjusted p values. The tests of a family lie along the last axis."""
+    return np.minimum(np.multiply(p, np.shape(p)[-1]), 1.0)
+
+
+def adjust_fdr(p: ArrayLike, method: str = "bh", alpha: float = 0.05) -> Array:
+    """Return FDR-adjusted p values. The tests of a family lie along the last axis.
+
+    Those of "bky" depend on `alpha`, and may be compared only with it.
+    """
+    method, p = choose(method, _FDR_METHODS, "method"), np.asarray(p, dtype=float)
+    order, ranks = np.argsort(p, axis=-1), np.arange(1, p.shape[-1] + 1)
+    scaled = np.take_along_axis(p, order, axis=-1) * (len(ranks) / ranks)
+    scaled = np.minimum.accumulate(scaled[..., ::-1], axis=-1)[..., ::-1]
+    if method == "by":
+        scaled = scaled * np.sum(1 / ranks)
+    elif method == "bky":  # a first pass at α/(1 + α) estimates how many null hypotheses are true
+        scaled = scaled * (1 + alpha)
+        nulls = np.sum(scaled > alpha, axis=-1, keepdims=True)
+        scaled *= np.where(nulls, nulls / max(len(ranks), 1), 1)
+    adjusted = np.empty_like(p)
+    np.put_along_axis(adjusted, order, np.minimum(scaled, 1), axis=-1)
+    return adjusted
+
+
+def bonferroni(effect: Effect, *, alpha: float = 0.05) -> Result:
+    """Control the familywise error rate by dividing α among the tests.
+
+    Parameters
+    ----------
+    effect : Effect
+        From `t_test` or `anova`.
+    alpha : float
+        The chance of any false positive.
+
+    Returns
+    -------
+    Result
+        With adjusted p values and `critical_p`.
+    """
+    alpha, pvalue = check_alpha(alpha), _adjusted(effect, adjust_bonferroni)
+    critical = alpha / max(int(np.sum(~effect.flat)), 1)
+    return Result(
+        effect=effect,
+        method="Bonferroni",
+        alpha=alpha,
+        significant=pvalue <= alpha,
+        pvalue=pvalue,
+        critical_p=critical,
+        procedure=f"The Bonferroni correction controlled the familywise error rate at "
+        f"{decimal(alpha)} (critical p = {decimal(critical)}).",
+    )
+
+
+def fdr(effect: Effect, *, method: str = "bh", alpha: float = 0.05) -> Result:
+    """Control the false discovery rate: the expected share of significant points that are false.
+
+    Parameters
+    ----------
+    effect : Effect
+        From `t_test` or `anova`.
+    method : {"bh", "by", "bky"}
+        Benjamini-Hochberg holds for independent or positively dependent tests, and
+        Benjamini-Yekutieli for any. The two-stage Benjamini-Krieger-Yekutieli gains power when
+        many effects are real; it is proved for independent tests, and its adjusted p values may
+        be compared only with this `alpha`.
+    alpha : float
+        The false discovery rate.
+
+    Returns
+    -------
+    Result
+        With adjusted p values. `critical_p` is the largest significant uncorrected p, if any.
+    """
+    alpha, method = check_alpha(alpha), choose(method, _FDR_METHODS, "method")
+    pvalue = _adjusted(effect, lambda p: adjust_fdr(p, method, alpha))
+    significant = pvalue <= alpha
+    return Result(
+        effect=effect,
+        method=f"FDR ({method.upper()})",
+        alpha=alpha,
+        significant=significant,
+        pvalue=pvalue,
+        critical_p=float(effect.pvalue[significant].max()) if significant.any() else None,
+        procedure=f"The false discovery rate was controlled at {decimal(alpha)} by the procedure "
+        f"of {_FDR_METHODS[method]}, so some significant points may be false positives.",
+    )
+
+
+def max_statistic(
+    effect: Effect,
+    *,
+    alpha: float = 0.05,
+    n_permutations: int = 5000,
+    rng: Seed = None,
+    n_jobs: int = 1,
+) -> Result:
+    """Compare each point with the largest t or F anywhere in rearranged data (tmax, Fmax).
+
+    This controls the familywise error rate, and each significant point can be interpreted.
+
+    Parameters
+    ----------
+    effect : Effect
+        From `t_test` or `anova`.
+    alpha : float
+        The chance of any false positive.
+    n_permutations : int
+        Random rearrangements to draw. If no more than this exist, all are used once.
+    rng : int or numpy.random.Generator, optional
+        A seed makes the result repeatable.
+    n_jobs : int
+        Threads, or -1 for all. It does not change the result.
+
+    Returns
+    -------
+    Result
+        With adjusted p values, the critical statistic as `threshold`, and `null`.
+    """
+    alpha, model = check_alpha(alpha), check_effect(effect)
+    draws = rearrange(effect, n_permutations, rng, alpha)
+    null = null_distribution(model, draws, n_jobs=n_jobs).maximum
+    pvalue = max_pvalues(model, draws, null)
+    largest = {"two-sided": "largest |t|", "greater": f"largest {model.kind}", "less": "lowest t"}
+    return Result(
+        effect=effect,
+        method="Fmax" if model.kind == "F" else "Max statistic",
+        alpha=alpha,
+        significant=pvalue <= alpha,
+        pvalue=pvalue,
+        threshold=draws.critical(null, alpha),
+        null=null,
+        enumerated=draws.enumerated,
+        procedure=f"A permutation test of the {largest[model.alternative]} over all points "
+        f"(Blair & Karniski, 1993) controlled the familywise error rate at {decimal(alpha)}.",
+    )
+
+
+def cluster_mass(
+    effect: Effect,
+    *,
+    threshold_p: float = 0.05,
+    neighbors: ArrayLike | None = None,
+    alpha: float = 0.05,
+    n_permutations: int = 5000,
+    rng: Seed = None,
+    n_jobs: int = 1,
+) -> Result:
+    """Compare each cluster's summed t or F with the largest in rearranged data.
+
+    Points beyond a threshold join when they are adjacent in time, in frequency, or on neighbouring
+    channels. A two-sided t test clusters each sign apart and compares absolute masses. A
+    significant cluster shows that there is an effect, but not when or where it begins and ends.
+
+    Parameters
+    ----------
+    effect : Effect
+        From `t_test` or `anova`.
+    threshold_p : float
+        The uncorrected p value below which a point joins a cluster, under the effect's alternative
+        and without any Greenhouse-Geisser correction. Choose it before seeing the results.
+    neighbors : array of bool, channel × channel, optional
+        Symmetric, in the order of the channels. By default, `find_neighbors` of their names.
+    alpha : float
+        The chance of any significant cluster when there is no effect.
+    n_permutations : int
+        Random rearrangements to draw. If no more than this exist, all are used once.
+    rng : int or numpy.random.Generator, optional
+        A seed makes the result repeatable.
+    n_jobs : int
+        Threads, or -1 for all. It does not change the result.
+
+    Returns
+    -------
+    Result
+        With `clusters`, `cluster_table()` and `null`.
+    """
+    alpha, model = check_alpha(alpha), check_effect(effect)
+    threshold = model.critical(check_alpha(threshold_p, "threshold_p"))
+    if threshold < 1e-9:
+        raise ValueError(
+            f"threshold_p={threshold_p} would let points with no effect, or the opposite effect, "
+            "into clusters. Use a value below 0.5, such as 0.05."
+        )
+    names = effect.channels
+    if neighbors is None:
+        neighbors = montage.find_neighbors(names) if len(names) > 1 else [[False]]
+    neighbors = check_neighbors(neighbors, len(names)) & ~np.eye(len(names), dtype=bool)
+    graph = Graph.of(neighbors, model.statistic.shape)
+    draws = rearrange(effect, n_permutations, rng, alpha)
+    null = null_distribution(model, draws, [threshold], graph, n_jobs).masses[0]
+    found = find_clusters(model, threshold, graph)
+    pvalues = draws.pvalue(np.abs(found.masses), null)
+    pvalue = found.spread(pvalues)
+
+    joined = "time" if effect.freqs is None else "time or frequency"
+    if neighbors.any():
+        joined += f" or on neighbouring channels ({neighbors.sum(1).mean():.1f} each on average)"
+    limit = statistic_text(
+        model.kind, model.df, -threshold if model.alternative == "less" else threshold
+    )
+    limit = limit.replace("= ", "= ±") if model.alternative == "two-sided" else limit
+    signs = ", each sign apart" if model.alternative == "two-sided" else ""
+    return Result(
+        effect=effect,
+        method="Cluster mass",
+        alpha=alpha,
+        significant=pvalue <= alpha,
+        pvalue=pvalue,
+        clusters=tuple(
+            Cluster(mass, p, found.labels, number)
+            for number, (mass, p) in enumerate(zip(found.masses.tolist(), pvalues.tolist()))
+        ),
+        threshold=threshold,
+        null=null,
+        enumerated=draws.enumerated,
+        neighbors=neighbors,
+        procedure="We corrected for multiple comparisons with a cluster-based permutation test "
+        f"(Maris & Oostenveld, 2007) at α = {decimal(alpha)}. Points beyond {limit} (p < "
+        f"{decimal(threshold_p)}) formed clusters when adjacent in {joined}{signs}. Each cluster's "
+        f"mass, the sum of its {model.kind} values, was compared with the largest absolute mass "
+        "of each permutation.",
+    )
+
+
+def check_effect(effect: Effect) -> Model:
+    """Return the model behind an effect, and refuse anything else."""
+    if not isinstance(effect, Effect):
+        raise TypeError(
+            f"A correction takes the result of t_test or anova, not {type(effect).__name__}."
+        )
+    return effect.model
+
+
+def rearrange(effect: Effect, n_permutations: int, rng: Seed, alpha: float) -> Rearrangements:
+    """Draw an effect's rearrangements. Warn if they are in doubt, or too few to reach `alpha`."""
+    model = effect.model
+    draws = model.rearrangements(n_permutations, rng)
+    announce(c for c in effect.cautions if c.permutation and not c.parametric)  # not yet given
+    for problem in draws.shortfall(model.n_ties, alpha):
+        warn(problem)
+    return draws
+
+
+def _adjusted(effect: Effect, adjust: Callable[[Array], Array]) -> Array:
+    tested = ~check_effect(effect).flat
+    pvalue = np.ones(tested.shape)
+    pvalue[tested] = adjust(effect.pvalue[tested])
+    return pvalue

@@ -1,0 +1,159 @@
+"""t tests at every channel and time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._checks import Array, find, listing, warn
+from ..._format import contrast_label, counted
+from ...erps import ERPs
+from .models import Model, t_model
+from .results import Effect
+from .variances import announce, unequal_noise
+
+
+def t_test(
+    erps: ERPs,
+    condition: str | None = None,
+    other: str | None = None,
+    *,
+    groups: Sequence[str] | None = None,
+    alternative: str = "two-sided",
+    equal_var: bool = True,
+) -> Effect:
+    """Run a t test at every channel and time.
+
+    One condition is tested against zero, and two against each other (paired). With `groups`, that
+    condition or difference is compared between two groups, by default with Student's t. Like the
+    permutation tests built on it, this assumes equal variances: when the smaller group is also the
+    noisier one, false positives exceed α. There is a warning when the data clearly show that.
+
+    Parameters
+    ----------
+    erps : ERPs
+        The data. Narrow the search first with `ERPs.pick`.
+    condition : str
+        The condition to test. It may be left out when there is only one.
+    other : str, optional
+        A condition to subtract from it.
+    groups : pair of str, optional
+        The groups to compare, first minus second. Without it, all participants form one sample.
+    alternative : {"two-sided", "greater", "less"}
+        "greater" looks for a positive mean or difference, and "less" for a negative one.
+    equal_var : bool
+        With `groups`, False gives Welch's test. It can be corrected with `bonferroni` or `fdr`,
+        but not by permutation.
+
+    Returns
+    -------
+    Effect
+        t, uncorrected p and degrees of freedom, ready for any correction.
+    """
+    check_erps(erps)
+    if condition is None and (other is not None or len(erps.conditions) > 1):
+        raise ValueError(f"Name the condition to test, one of {listing(erps.conditions)}.")
+    given = [erps.conditions[0] if condition is None else condition, other]
+    names = [erps.conditions[find(c, erps.conditions, "condition")] for c in given if c is not None]
+    if len(set(names)) < len(names):
+        raise ValueError(f"Cannot compare {names[0]!r} with itself. Name two different conditions.")
+    data = {name: erps.condition(name) for name in names}
+    label = " − ".join(names)
+
+    compared = () if groups is None else _two_groups(erps, groups)
+    if not compared:
+        if not equal_var:
+            raise ValueError("equal_var=False is for comparing groups. Give groups=, or omit it.")
+        numbers, people = None, np.arange(len(erps.data))
+        waves = {name: values.mean(axis=0) for name, values in data.items()}
+        design, sample = "one-sample" if other is None else "paired", f"n = {len(people)}"
+        label += " against zero" if other is None else ""
+    else:
+        members = [erps.members(name) for name in compared]
+        people = np.flatnonzero(members[0] | members[1])
+        numbers = members[1][people].astype(int)
+        means = [[values[mask].mean(axis=0) for values in data.values()] for mask in members]
+        waves = {f"{name}: {label}": m[0] - sum(m[1:]) for name, m in zip(compared, means)}
+        design = "independent-samples"
+        variance = "pooled variance" if equal_var else "Welch's unequal variances"
+        sample = f"{variance}, n = {members[0].sum()} and {members[1].sum()}"
+        label = contrast_label(names, compared)
+
+    first, *second = (values[people] for values in data.values())
+    if erps.freqs is not None and not second and not compared and first.min() >= 0:
+        warn("Power is never negative, so it always exceeds zero. Subtract a baseline first.")
+    minus = second[0] if second else None
+    model = t_model(first, numbers, alternative, minus=minus, equal_var=equal_var)
+    warn_if_flat(model, erps.channels)
+    cells = [erps.conditions.index(name) for name in names]
+    counts = None if erps.n_trials is None else erps.n_trials[people][:, cells]
+    cautions = unequal_noise(model, compared, counts) if equal_var else ()
+    announce(cautions)
+    tail = {"greater": ", for a positive effect", "less": ", for a negative effect"}
+    sides = "two-sided" if model.alternative == "two-sided" else "one-sided"
+    wave, *subtracted = waves.values()
+    return Effect(
+        model=model,
+        erps=erps,
+        label=label,
+        test=f"a {sides} {design} t test ({sample}{tail.get(model.alternative, '')})",
+        waves=waves,
+        conditions=tuple(names),
+        groups=compared,
+        estimate=wave - sum(subtracted),
+        cautions=cautions,
+    )
+
+
+def _two_groups(erps: ERPs, groups: Sequence[str]) -> tuple[str, ...]:
+    """Return the two groups that `groups` names, as the data spell them."""
+    if erps.groups is None:
+        raise ValueError("These ERPs have no groups. Give groups=, one label per participant.")
+    known = tuple(dict.fromkeys(erps.groups))
+    given = [groups] if np.ndim(groups) == 0 else groups
+    names = tuple(known[find(name, known, "group")] for name in given)
+    if len(names) != 2 or names[0] == names[1]:
+        raise ValueError(
+            f"groups must name two different groups out of {listing(known)}, not {groups!r}. "
+            "For one group use erps.pick(groups=...), and for three or more use anova."
+        )
+    return names
+
+
+def check_erps(erps: ERPs) -> None:
+    """Refuse data that cannot be tested by amplitude."""
+    if not isinstance(erps, ERPs):
+        raise TypeError(
+            f"Expected ERPs, not {type(erps).__name__}. Make them with erp.ERPs, erp.read, "
+            "erp.from_mne or erp.from_frame."
+        )
+    if np.iscomplexobj(erps.data):
+        raise ValueError('This analysis needs real values. Use time_frequency(output="power").')
+
+
+def region_means(points: Array) -> Array:
+    """Average participant × condition × point over its points, unless they cancel."""
+    means = points.mean(axis=-1)
+    if np.abs(means).max() < 1e-5 * np.abs(points).max():
+        raise ValueError(
+            "Every mean in this region is zero but for rounding, so there is nothing to test. That "
+            "happens over all channels of an average reference, and over the baseline period. "
+            "Choose fewer channels, or another window."
+        )
+    return means
+
+
+def warn_if_flat(model: Model, channels: Sequence[str]) -> None:
+    """Name the channels on which some or all points cannot be tested."""
+    flat = model.flat.reshape(len(channels), -1)
+    whole, partly = flat.all(axis=1), flat.any(axis=1) & ~flat.all(axis=1)
+    names = np.array(channels)
+    places = [f"flat channels: {listing(names[whole])}"] if whole.any() else []
+    if partly.any():
+        places.append(f"{counted(flat[partly].sum(), 'flat point')} on {listing(names[partly], 8)}")
+    if places:
+        warn(
+            f"The tested values do not vary between participants ({'; '.join(places)}). "
+            "These points are left out of every correction and are never significant."
+        )

@@ -1,0 +1,1 @@
+"""Regions of interest: their selection, their test, and when that test is valid."""

@@ -1,0 +1,1 @@
+"""Tests of scalp fields: the topographic consistency test and TANOVA."""

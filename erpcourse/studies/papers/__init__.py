@@ -1,0 +1,1 @@
+"""The five papers: a module of simulations each, beside its published numbers."""
