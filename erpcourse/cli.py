@@ -26,6 +26,7 @@ def _parser() -> argparse.ArgumentParser:
     add = commands.add_parser("build", help=text, description=text).add_argument
     add("--out", type=Path, default="_build", metavar="DIR", help="the site goes in DIR/html")
     add("--jobs", type=int, default=2, metavar="N", help="lessons to run at once (default: 2)")
+    add("--pyodide", type=Path, metavar="DIR", help="put this copy of Pyodide into the site")
 
     text = "Run the papers' simulations into CSV files. Run it again to resume."
     add = commands.add_parser("replicate", help=text, description=text).add_argument
@@ -54,7 +55,7 @@ def _run(args: argparse.Namespace) -> int:
     if args.command == "build":
         from .site.build import build
 
-        print(f"Open {build(args.out, n_jobs=args.jobs).as_uri()}")
+        print(f"Open {build(args.out, n_jobs=args.jobs, pyodide=args.pyodide).as_uri()}")
         return 0
     from .studies.catalog import PAPERS
     from .studies.replicate import replicate

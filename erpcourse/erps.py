@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import montage
 from ._checks import Array, find, listing, safe_frame, warn, window
+from ._covariates import by_participant
 from ._format import span
 from ._plottable import Plottable
 
@@ -42,6 +43,10 @@ class ERPs(Plottable):
         Hz. With it, `data` has a frequency axis before time, and may be complex.
     trial_sd : array, participant × condition, optional
         Standard deviation of single trials around their average, in µV.
+    covariates : dict, table or path, optional
+        Facts about each participant, for `regression`: ``{"age": [21, 34, ...]}`` in their order,
+        ``{"age": {"01": 21, ...}}``, or a table with a column of their labels, such as BIDS's
+        participants.tsv.
     """
 
     _plotter = "results.plot_erps"
@@ -59,6 +64,7 @@ class ERPs(Plottable):
         factors: Names | None = None,
         freqs: ArrayLike | None = None,
         trial_sd: ArrayLike | None = None,
+        covariates: Any = None,
     ) -> None:
         self.data = _numbers(data, "data", allow_complex=freqs is not None)
         self.times = _even_times(times)
@@ -75,6 +81,8 @@ class ERPs(Plottable):
         self._check_design()
         self.n_trials = self._per_average(n_trials, "n_trials", whole=True)
         self.trial_sd = self._per_average(trial_sd, "trial_sd", whole=False)
+        self.covariates = by_participant(covariates, self.participants)
+        self._about: dict[str, Any] = {}  # where the data came from; `replace` and `pick` keep it
         self._check_units()
 
     def _axes(self) -> dict[str, Any]:
@@ -186,7 +194,10 @@ class ERPs(Plottable):
 
     def replace(self, **changes: Any) -> ERPs:
         """Return a copy with some arguments changed, as in ``erps.replace(n_trials=40)``."""
-        return ERPs(**{**vars(self), **changes})
+        arguments = {name: value for name, value in vars(self).items() if name != "_about"}
+        copy = ERPs(**arguments | changes)
+        copy._about = dict(self._about)
+        return copy
 
     def pick(
         self,
@@ -224,6 +235,7 @@ class ERPs(Plottable):
             groups=None if self.groups is None else [self.groups[i] for i in people],
             n_trials=None if self.n_trials is None else self.n_trials[averages],
             trial_sd=None if self.trial_sd is None else self.trial_sd[averages],
+            covariates={name: values[people] for name, values in self.covariates.items()},
         )
 
     def to_frame(self) -> pd.DataFrame:

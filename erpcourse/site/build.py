@@ -61,7 +61,7 @@ def _execute(lesson: Path, cache: Path, fingerprint: bytes) -> Path:
     return done.with_suffix(".part").replace(done)
 
 
-def build(out: Path, *, n_jobs: int = 2) -> Path:
+def build(out: Path, *, n_jobs: int = 2, pyodide: Path | None = None) -> Path:
     """Build the site in ``out/html``, with warnings as errors, and return its front page."""
     if not all(map(importlib.util.find_spec, ("jupyter_book", "sphinx-mathjax-offline"))):
         raise ImportError(

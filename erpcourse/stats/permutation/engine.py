@@ -60,8 +60,8 @@ class _Engine:
 
     def mixing(self, block: Array) -> Array:
         """Return the matrix by which each rearrangement multiplies each participant's scores."""
-        basis = self.model.basis
-        return block[..., None, None] if basis is None else basis @ basis.T[block]
+        basis, same = self.model.basis, np.eye(self.model.scores.shape[1])
+        return basis @ basis.T[block] if basis is not None else block[..., None, None] * same
 
     def weights(self, block: Array) -> Array:
         """Return the rows that multiply `unit`: for each rearrangement, the effect's first."""

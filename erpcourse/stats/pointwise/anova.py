@@ -12,10 +12,11 @@ import numpy as np
 from ..._checks import Array, find, listing, safe_frame
 from ..._format import Report, p_text, span, statistic_text
 from ...erps import ERPs
+from ..cautions import announce
 from .models import f_model
 from .results import Effect
 from .t_test import check_erps, region_means, warn_if_flat
-from .variances import announce, unequal_noise
+from .variances import unequal_noise
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from ... import montage
 from ..._checks import Array, Seed, check_alpha, choose, warn
 from ..._format import decimal, statistic_text
+from ..cautions import announce
 from ..permutation.clusters import Graph, check_neighbors, find_clusters
 from ..permutation.engine import max_pvalues, null_distribution
 from ..permutation.rearrangements import Rearrangements
 from .models import Model
 from .results import Cluster, Effect, Result
-from .variances import announce
 
 _FDR_METHODS = {
     "bh": "Benjamini and Hochberg (1995)",

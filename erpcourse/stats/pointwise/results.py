@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ...erps import ERPs
+    from ..cautions import Caution
     from .models import Model
-    from .variances import Caution
 
 
 def _borrowed(owner: str, name: str) -> Any:

@@ -9,9 +9,10 @@ import numpy as np
 from ..._checks import Array, find, listing, warn
 from ..._format import contrast_label, counted
 from ...erps import ERPs
+from ..cautions import announce
 from .models import Model, t_model
 from .results import Effect
-from .variances import announce, unequal_noise
+from .variances import unequal_noise
 
 
 def t_test(

@@ -7,38 +7,16 @@ needs that rate to be too high, and the inequality to be more than chance.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import NamedTuple
-
 import numpy as np
 from scipy import special
 
-from ..._checks import Array, warn
+from ..._checks import Array
+from ..cautions import Caution
 from .models import Model, f_model
 
 _TAIL = 0.001  # corrections look far into the tail, where unequal noise does most harm
 _MOST_INFLATION = 1.5
 _CHANCE = 0.005
-
-
-class Caution(NamedTuple):
-    """Why p values may be too small, what to do, and which kinds of p value it concerns."""
-
-    cause: str
-    remedy: str
-    parametric: bool
-    permutation: bool
-
-    def sentence(self) -> str:
-        """Return the caution as a report states it."""
-        kind = "the" if self.permutation else "parametric"
-        return f"{self.cause}, so {kind} p values may be too small."
-
-
-def announce(cautions: Iterable[Caution]) -> None:
-    """Give each caution as a warning, with its remedy."""
-    for caution in cautions:
-        warn(f"{caution.sentence()} {caution.remedy}")
 
 
 def unequal_noise(

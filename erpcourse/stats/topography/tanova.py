@@ -9,9 +9,10 @@ import numpy as np
 
 from ..._checks import Array, Seed, choose
 from ...erps import ERPs
+from ..cautions import Caution, announce
 from ..permutation.rearrangements import Rearrangements, generator, group_shuffles, sign_flips
 from ..pointwise.models import t_model
-from ..pointwise.variances import Caution, announce, unequal_noise
+from ..pointwise.variances import unequal_noise
 from .gfp import NULLS, centred
 from .results import TopographicResult
 from .tct import observations, run_test, tct
