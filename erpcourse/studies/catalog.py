@@ -1,4 +1,4 @@
-"""Find a paper's studies by name, run them live, or load their stored results."""
+"""Find the papers' studies and our own by name, run them live, or load their stored results."""
 
 import importlib
 from pathlib import Path
@@ -11,14 +11,16 @@ from .._checks import Seed, choose, find
 from .runner import Study
 
 PAPERS = ("brooks", "bowman", "koenig", "coroiu", "fields")
+# Every family of studies, with the module that lists its STUDIES.
+FAMILIES = {**{paper: f"papers.{paper}" for paper in PAPERS}, "validity": "validity"}
 STORED = Path(__file__).parent / "stored"
 PROVENANCE = ["seed", "scale", "versions"]
 
 
 def lookup(name: str) -> list[Study]:
     """Return all the studies of ``"brooks"``, or the one study ``"brooks.simulation2"``."""
-    paper = choose(name.partition(".")[0], PAPERS, "paper")
-    studies = importlib.import_module(f"{__package__}.papers.{paper}").STUDIES
+    family = choose(name.partition(".")[0], FAMILIES, "paper")
+    studies = importlib.import_module(f"{__package__}.{FAMILIES[family]}").STUDIES
     if "." not in name:
         return list(studies)
     return [studies[find(name, [study.name for study in studies], "study")]]
@@ -38,7 +40,7 @@ def run(
     progress: bool = False,
     **changes: Any,
 ) -> pd.DataFrame:
-    """Run one of the papers' simulations now.
+    """Run one of the papers' simulations, or of our own (``"validity"``), now.
 
     Parameters
     ----------

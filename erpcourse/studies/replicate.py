@@ -9,7 +9,7 @@ import contextlib
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -26,12 +26,15 @@ FORMAT = 1
 
 def _settings(batches: Sequence[Batch], scale: str) -> dict[str, Any]:
     plan = repr([(batch.key, batch.size, batch.options) for batch in batches])
-    libraries = ("erpcourse", "numpy", "scipy", "mne", "numba")
+    versions = []
+    for name in ("erpcourse", "numpy", "scipy", "mne", "numba"):
+        with contextlib.suppress(PackageNotFoundError):  # Numba is optional
+            versions.append(f"{name}-{version(name)}")
     return {
         "format": FORMAT,
         "seed": batches[0].seed,
         "scale": scale,
-        "versions": " ".join(f"{name}-{version(name)}" for name in libraries),
+        "versions": " ".join(versions),
         "grid": hashlib.sha256(plan.encode()).hexdigest()[:12],
         "code": _code_digest(),
     }
