@@ -1,11 +1,16 @@
 """The ``erpcourse`` command."""
 
 import argparse
+import importlib
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from . import __version__
+
+# Commands whose module has a main(args) that returns the exit status.
+_MODULES = {"analyze": "erpcourse.analysis.command", "assignment": "erpcourse.teach.assignment"}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -19,6 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     add("folder", nargs="?", type=Path, default="erpcourse-lessons", metavar="DIR",
         help="the working folder (default: %(default)s)")  # fmt: skip
     add("--no-solutions", action="store_true", help="make a hand-out copy, without solutions")
+    add("--update", action="store_true", help="put new copies beside those that are out of date")
     add("--copy-only", action="store_true", help="do not start JupyterLab")
     add("--no-browser", action="store_true", help="print JupyterLab's address without opening it")
 
@@ -27,6 +33,20 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", type=Path, default="_build", metavar="DIR", help="the site goes in DIR/html")
     add("--jobs", type=int, default=2, metavar="N", help="lessons to run at once (default: 2)")
     add("--pyodide", type=Path, metavar="DIR", help="put this copy of Pyodide into the site")
+
+    text = "Run the analysis in a plan file, and write its report."
+    add = commands.add_parser("analyze", help=text, description=text).add_argument
+    add("plan", nargs="?", type=Path, metavar="PLAN", help="the plan file, such as plan.toml")
+    add("--out", type=Path, default="results", metavar="DIR", help="default: %(default)s")
+    add("--overwrite", action="store_true", help="replace earlier results in DIR")
+    add("--init", metavar="PATTERN", help="start a plan for the files that match this pattern")
+
+    text = "Make each student a dataset with a hidden truth, and the instructor a key."
+    add = commands.add_parser("assignment", help=text, description=text).add_argument
+    add("roster", type=Path, metavar="ROSTER", help="a file of the students' identifiers")
+    add("--secret-file", type=Path, required=True, metavar="FILE",
+        help="a file that holds a secret phrase of the instructor's")  # fmt: skip
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder to write")
 
     text = "Run the papers' simulations into CSV files. Run it again to resume."
     add = commands.add_parser("replicate", help=text, description=text).add_argument
@@ -42,14 +62,14 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(args: argparse.Namespace) -> int:
+    if args.command in _MODULES:
+        return importlib.import_module(_MODULES[args.command]).main(args)
     if args.command == "lab":
-        from .site.lessons import copy_lessons, open_lab
+        from .site.lessons import hand_out, open_lab
 
-        kept = copy_lessons(args.folder, solutions=not args.no_solutions)
-        print(f"The lessons are in {args.folder.resolve()}")
-        if kept:
-            caution = ", with any solutions in them" if args.no_solutions else ""
-            print(f"{len(kept)} were there already and are left as they were{caution}.")
+        print(
+            hand_out(args.folder, solutions=not args.no_solutions, update=args.update), flush=True
+        )
         options = ["--no-browser"] * args.no_browser + args.lab_options
         return 0 if args.copy_only else open_lab(args.folder, options)
     if args.command == "build":
@@ -79,6 +99,9 @@ def _run(args: argparse.Namespace) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks many characters
+            stream.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if "--" in words and words[0] == "lab" else len(words)
     args = _parser().parse_args(words[:split], argparse.Namespace(lab_options=words[split + 1 :]))

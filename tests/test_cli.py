@@ -18,13 +18,13 @@ def test_lab_keeps_an_edited_lesson_and_restores_a_deleted_one(tmp_path, capsys)
     assert main(["lab", str(folder), "--copy-only"]) == 0
     assert edited.read_text() == "my work"
     assert "Solution" in deleted.read_text(encoding="utf-8")
-    assert "16 were there already" in capsys.readouterr().out
+    assert f"{len(lessons.lesson_files()) - 1} were there already" in capsys.readouterr().out
 
 
 def test_the_hand_out_has_exercises_and_no_solutions(tmp_path):
     main(["lab", str(tmp_path), "--copy-only", "--no-solutions"])
     texts = [path.read_text(encoding="utf-8") for path in tmp_path.iterdir()]
-    assert len(texts) == 17
+    assert len(texts) == len(lessons.lesson_files())
     for text in texts:
         nbformat.validate(json.loads(text))
         assert "teach.check(" in text

@@ -1,11 +1,16 @@
 """Find the course's files, and hand a working copy of the lessons to a student."""
 
+import hashlib
+import itertools
 import json
 import os
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import Any
+
+Cell = dict[str, Any]
 
 
 def course_root() -> Path:
@@ -19,23 +24,78 @@ def lesson_files() -> list[Path]:
     return sorted((course_root() / "notebooks").glob("[0-9][0-9]_*.ipynb"))
 
 
-def copy_lessons(folder: Path, *, solutions: bool = True) -> list[Path]:
-    """Copy the lessons that `folder` lacks, and return those that it already had."""
+def tags(cell: Cell) -> list[str]:
+    """Return a cell's tags."""
+    return cell["metadata"].get("tags", [])
+
+
+def _sources(notebook: dict[str, Any], *, without: Collection[str] = ()) -> list[str]:
+    cells = [cell for cell in notebook["cells"] if not set(without) & set(tags(cell))]
+    return ["".join(cell["source"]) for cell in cells]
+
+
+def _edition(notebook: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(_sources(notebook)).encode()).hexdigest()[:12]
+
+
+def student_copy(lesson: Path, *, solutions: bool = True) -> dict[str, Any]:
+    """Return a lesson, stamped with its edition. The stamp outlasts the student's edits."""
+    notebook = json.loads(lesson.read_text(encoding="utf-8"))
+    notebook["metadata"]["erpcourse"] = {"edition": _edition(notebook)}
+    notebook["cells"] = [c for c in notebook["cells"] if solutions or "solution" not in tags(c)]
+    return notebook
+
+
+def write_notebook(notebook: dict[str, Any], path: Path) -> None:
+    """Write a notebook to a file that does not exist yet."""
+    with path.open("x", encoding="utf-8", newline="\n") as file:
+        file.write(json.dumps(notebook, indent=1, ensure_ascii=False) + "\n")
+
+
+def _is_current(path: Path, fresh: dict[str, Any]) -> bool:
+    try:
+        copy = json.loads(path.read_bytes())
+        if "erpcourse" in copy["metadata"]:
+            return copy["metadata"]["erpcourse"] == fresh["metadata"]["erpcourse"]
+        # The first release did not stamp its copies, so compare the cells that are only read.
+        return set(_sources(fresh, without=["exercise", "solution"])) <= set(_sources(copy))
+    except (OSError, ValueError, LookupError, TypeError):  # no longer a notebook
+        return False
+
+
+def hand_out(folder: Path, *, solutions: bool = True, update: bool = False) -> str:
+    """Copy the lessons that `folder` lacks, and say which of the others are out of date.
+
+    With `update`, each of those gets a new copy beside it. No file is ever replaced.
+    """
     folder.mkdir(parents=True, exist_ok=True)
-    kept = []
+    kept, old, renewed = 0, [], []
     for lesson in lesson_files():
-        notebook = json.loads(lesson.read_text(encoding="utf-8"))
-        notebook["cells"] = [
-            cell
-            for cell in notebook["cells"]
-            if solutions or "solution" not in cell["metadata"].get("tags", [])
-        ]
-        try:
-            with (folder / lesson.name).open("x", encoding="utf-8", newline="\n") as file:
-                file.write(json.dumps(notebook, indent=1, ensure_ascii=False) + "\n")
-        except FileExistsError:
-            kept.append(folder / lesson.name)
-    return kept
+        fresh, path = student_copy(lesson, solutions=solutions), folder / lesson.name
+        if not os.path.lexists(path):
+            write_notebook(fresh, path)
+            continue
+        kept += 1
+        copies = [path, *sorted(folder.glob(f"{lesson.stem}_v*.ipynb"))]
+        current = next((copy for copy in copies if _is_current(copy, fresh)), None)
+        if current is None and update:
+            names = (path.with_stem(f"{lesson.stem}_v{n}") for n in itertools.count(2))
+            current = next(name for name in names if not os.path.lexists(name))
+            write_notebook(fresh, current)
+        if current is None:
+            old.append(f"  {path.name}")
+        elif current != path:
+            renewed.append(f"  {current.name}")
+    lines = [f"The lessons are in {folder.resolve()}"]
+    if kept:
+        caution = "" if solutions else ", with any solutions in them"
+        lines += [f"{kept} were there already and are left as they were{caution}."]
+    if renewed:
+        lines += ["These are the current editions, beside your older copies:", *renewed]
+    if old:
+        lines += ["These copies are out of date:", *old]
+        lines += ["To put new copies beside them, run this command again with --update."]
+    return "\n".join(lines)
 
 
 def open_lab(folder: Path, options: Sequence[str] = ()) -> int:
