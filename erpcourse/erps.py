@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import montage
+from ._cap import Cap
 from ._checks import Array, find, listing, safe_frame, warn, window
 from ._covariates import by_participant
 from ._format import span
@@ -47,6 +49,10 @@ class ERPs(Plottable):
         Facts about each participant, for `regression`: ``{"age": [21, 34, ...]}`` in their order,
         ``{"age": {"01": 21, ...}}``, or a table with a column of their labels, such as BIDS's
         participants.tsv.
+    positions : array, dict, str, path or mne.channels.DigMontage, optional
+        Where the channels lie, for neighbours and scalp maps: channel × (right, front, up) in
+        metres, the same by name, a cap such as ``"biosemi128"``, or a locations file.
+        10-20 names need none.
     """
 
     _plotter = "results.plot_erps"
@@ -65,6 +71,7 @@ class ERPs(Plottable):
         freqs: ArrayLike | None = None,
         trial_sd: ArrayLike | None = None,
         covariates: Any = None,
+        positions: Any = None,
     ) -> None:
         self.data = _numbers(data, "data", allow_complex=freqs is not None)
         self.times = _even_times(times)
@@ -82,6 +89,7 @@ class ERPs(Plottable):
         self.n_trials = self._per_average(n_trials, "n_trials", whole=True)
         self.trial_sd = self._per_average(trial_sd, "trial_sd", whole=False)
         self.covariates = by_participant(covariates, self.participants)
+        self._cap = Cap({}).placed(positions, self.channels)
         self._about: dict[str, Any] = {}  # where the data came from; `replace` and `pick` keep it
         self._check_units()
 
@@ -174,6 +182,17 @@ class ERPs(Plottable):
         return round(float((len(self.times) - 1) / (self.times[-1] - self.times[0])), 8)
 
     @property
+    def positions(self) -> Array | None:
+        """Channel × (right, front, up) in metres, NaN where unknown; None if none were given."""
+        xyz = _numbers(self._cap.positions(self.channels), "positions")
+        return None if np.isnan(xyz).all() else xyz
+
+    @property
+    def unit(self) -> str:
+        """Unit of the amplitudes: "µV", or "µV/m²" for current source density."""
+        return str(self._about.get("unit", "µV"))
+
+    @property
     def levels(self) -> dict[str, tuple[str, ...]]:
         """Levels of each within-participant factor. Without `factors` there is one, "condition"."""
         if self.factors is None:
@@ -194,9 +213,15 @@ class ERPs(Plottable):
 
     def replace(self, **changes: Any) -> ERPs:
         """Return a copy with some arguments changed, as in ``erps.replace(n_trials=40)``."""
-        arguments = {name: value for name, value in vars(self).items() if name != "_about"}
-        copy = ERPs(**arguments | changes)
+        arguments = {name: value for name, value in vars(self).items() if name[0] != "_"}
+        copy = ERPs(**arguments | changes | {"positions": None})
+        copy._cap = self._cap.follow(self.channels, copy.channels, "data" not in changes)
+        if "positions" in changes:
+            copy._cap = copy._cap.placed(changes["positions"], copy.channels)
         copy._about = dict(self._about)
+        if "computed" in self._about and "conditions" in changes and "data" not in changes:
+            renamed = zip(self.conditions, copy.conditions)
+            copy._about["computed"] = [n for old, n in renamed if old in self._about["computed"]]
         return copy
 
     def pick(
@@ -208,6 +233,7 @@ class ERPs(Plottable):
         tmax: float | None = None,
         participants: Names | None = None,
         groups: Names | None = None,
+        exclude: Names | None = None,
     ) -> ERPs:
         """Return part of the data.
 
@@ -217,16 +243,22 @@ class ERPs(Plottable):
             What to keep; all by default. The first three come back in the order given.
         tmin, tmax : float, optional
             The window in seconds, both ends included.
+        exclude : str or sequence of str, optional
+            Participants to leave out.
         """
         people = _positions(participants, self.participants, "participant")
+        left_out = excluded(exclude, self.participants)
+        people = [person for person in people if self.participants[person] not in left_out]
         if groups is not None:
             keep = np.any([self.members(name) for name in _labels(groups, "group")], axis=0)
             people = [person for person in people if keep[person]]
+        if not people:
+            raise ValueError("No participant is left. At least one participant is needed.")
         cells = _positions(conditions, self.conditions, "condition")
         sites = _positions(channels, self.channels, "channel")
         samples = window(self.times, tmin, tmax)
         averages = np.ix_(people, cells)
-        return self.replace(
+        part = self.replace(
             data=self.data[..., samples][np.ix_(people, cells, sites)],
             times=self.times[samples],
             channels=[self.channels[i] for i in sites],
@@ -237,6 +269,10 @@ class ERPs(Plottable):
             trial_sd=None if self.trial_sd is None else self.trial_sd[averages],
             covariates={name: values[people] for name, values in self.covariates.items()},
         )
+        if left_out:
+            notice = f"Left out participant {listing(left_out)}, as exclude= asks."
+            part._about["notices"] = [*self._about.get("notices", []), notice]
+        return part
 
     def to_frame(self) -> pd.DataFrame:
         """Return a long table with one row per amplitude, which `from_frame` reads back."""
@@ -257,7 +293,9 @@ class ERPs(Plottable):
 
         if self.freqs is not None or len(self.times) < 2:
             raise ValueError("to_mne needs waveforms of two or more samples, with no frequencies.")
-        info = montage.info(self.channels, self.sfreq)
+        info = montage.info(self.channels, self.sfreq, self._cap)
+        if self.unit != "µV":
+            info.set_channel_types(dict.fromkeys(self.channels, "csd"), on_unit_change="ignore")
         counts = np.ones(self.data.shape[:2], int) if self.n_trials is None else self.n_trials
 
         def evoked(values: Array, name: str, count: int) -> mne.Evoked:
@@ -273,10 +311,13 @@ class ERPs(Plottable):
         sizes = " × ".join(f"{len(labels)} {name}" for name, labels in self._axes().items())
         lines = [
             f"ERPs: {sizes}",
-            f"  conditions: {', '.join(self.conditions)}",
-            f"  channels:   {', '.join(self.channels[:10])}{', …' * (len(self.channels) > 10)}",
+            _wrapped("people", self.participants, 200),
+            _wrapped("conditions", self.conditions, 40),
+            _wrapped("channels", self.channels, 10),
             f"  times:      {span(self.times[0], self.times[-1])} at {self.sfreq:.5g} Hz",
         ]
+        if self.unit != "µV":
+            lines.append(f"  unit:       {self.unit} (current source density)")
         if self.n_trials is not None:
             means = ", ".join(f"{mean:.4g}" for mean in self.n_trials.mean(axis=0))
             lines.append(f"  trials:     {means} (mean for each condition)")
@@ -284,6 +325,26 @@ class ERPs(Plottable):
             counts = ", ".join(f"{name} ({n})" for name, n in Counter(self.groups).items())
             lines.append(f"  groups:     {counts}")
         return "\n".join(lines)
+
+
+def brief(name: object) -> str:
+    """Cut the middle out of a long name, such as those that MNE gives to weighted averages."""
+    text = str(name)
+    return text if len(text) <= 60 else f"{text[:36]}…{text[-20:]}"
+
+
+def _wrapped(title: str, names: Sequence[str], most: int) -> str:
+    text = ", ".join(map(brief, names[:most])) + ", …" * (len(names) > most)
+    lines = textwrap.wrap(text, 86, break_long_words=False, break_on_hyphens=False)
+    return f"  {title + ':':12}" + f"\n{'':14}".join(lines)
+
+
+def excluded(exclude: Names | None, people: Sequence[str]) -> list[str]:
+    """Return the participants that `exclude` names. An unknown name is an error."""
+    if exclude is None:
+        return []
+    given = [exclude] if isinstance(exclude, str) or not isinstance(exclude, Iterable) else exclude
+    return [people[find(name, people, "participant")] for name in given]
 
 
 def _numbers(values: ArrayLike, name: str, allow_complex: bool = False) -> Array:

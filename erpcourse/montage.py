@@ -15,6 +15,8 @@ from ._checks import Array, choose, find, listing
 if TYPE_CHECKING:
     import mne
 
+    from ._cap import Cap
+
 CIRCUMFERENCE = 0.56  # metres, through Fpz, T7, Oz and T8
 REACH = 0.075  # metres: one step of the 10-20 system on that head, and a little more
 
@@ -69,15 +71,20 @@ def has_position(name: str) -> bool:
     return canonical(name) in _head()
 
 
+def no_position(names: Iterable[str]) -> ValueError:
+    """Return the error for channels that cannot be placed."""
+    return ValueError(
+        f"No scalp position is known for {listing(names, 8)}. Leave these channels out with "
+        "erps.pick(channels=...), rename them to 10-20 names with erps.replace(channels=...), "
+        "or name your cap or its locations file, as in erps.replace(positions='biosemi128'). "
+        "A cluster test also takes neighbors=, a boolean channel × channel matrix of your own."
+    )
+
+
 def _sites(channels: Iterable[str]) -> list[str]:
     names = [canonical(name) for name in channels]
     if unknown := [name for name in names if name not in _head()]:
-        raise ValueError(
-            f"No scalp position is known for {listing(unknown)}. Leave these channels out with "
-            "erps.pick(channels=...), rename them to 10-20 names with erps.replace(channels=...), "
-            "or pass neighbors=: erp.find_neighbors(channels, positions=...) with your cap's "
-            "positions, or a boolean channel × channel matrix of your own."
-        )
+        raise no_position(unknown)
     return names
 
 
@@ -114,17 +121,47 @@ def mappable(channels: Iterable[str]) -> list[int]:
     return list(rows.values()) if spread else []
 
 
-def info(channels: Iterable[str], sfreq: float) -> mne.Info:
+def info(channels: Iterable[str], sfreq: float, cap: Cap | None = None) -> mne.Info:
     """Return MNE's description of these EEG channels, with the positions that are known."""
     import mne
 
-    names, template = [str(name) for name in channels], _template()
-    known = {name: template["ch_pos"][canonical(name)] for name in names if has_position(name)}
+    names = [str(name) for name in channels]
+    cap = cap or _whole_cap(None, names)
+    if cap.own:
+        frame: dict[str, Any] = {"coord_frame": "head"}
+        known = {n: xyz for n, xyz in zip(names, cap.positions(names)) if np.isfinite(xyz).all()}
+    else:
+        frame = _template()
+        known = {n: frame["ch_pos"][canonical(n)] for n in names if not cap.unplaced([n])}
     result = mne.create_info(names, sfreq, "eeg")
     if known:
-        cap = mne.channels.make_dig_montage(**{**template, "ch_pos": known})
-        result.set_montage(cap, on_missing="ignore", verbose="error")
+        sites = mne.channels.make_dig_montage(**{**frame, "ch_pos": known})
+        result.set_montage(sites, on_missing="ignore", verbose="error")
     return result
+
+
+def _whole_cap(source: Any, channels: Sequence[str]) -> Cap:
+    from ._cap import Cap
+
+    return getattr(source, "_cap", source) or Cap.of(channels)
+
+
+def default_neighbors(
+    source: Any, channels: Sequence[str] | None = None
+) -> tuple[Array, list[str]]:
+    """Return the links that a cluster test uses by default, and the channels with no place.
+
+    `source` is an `ERPs`, its `_cap`, or None to judge by the names alone. A few channels with no
+    place get no links, and the caller warns of them. More are an error.
+    """
+    names = list(source.channels if channels is None else channels)
+    return _whole_cap(source, names).neighbors(names)
+
+
+def map_layout(source: Any, channels: Sequence[str] | None = None) -> tuple[list[int], Array]:
+    """Return the rows for a scalp map and their (right, front). `source` is as above."""
+    names = list(source.channels if channels is None else channels)
+    return _whole_cap(source, names).layout(names)
 
 
 def find_neighbors(
@@ -153,7 +190,7 @@ def find_neighbors(
         link *every* pair this close. With "triangulation", the longest link to keep.
     positions : dict, mne.channels.DigMontage or str, optional
         Your whole cap in place of the standard ones: ``{name: (x, y, z)}`` in metres, a montage,
-        or the name of one of MNE's, such as ``"GSN-HydroCel-128"``.
+        the name of one of MNE's, such as ``"GSN-HydroCel-128"``, or a locations file.
 
     Returns
     -------
@@ -180,14 +217,13 @@ def find_neighbors(
 
 def own_positions(given: Any) -> dict[str, Array]:
     """Check a user's positions, and return them by name."""
-    if isinstance(given, str):
-        from mne.channels import make_standard_montage
+    from ._cap import load
 
-        given = make_standard_montage(given)
+    given = load(given)
     if hasattr(given, "get_positions"):  # MNE marks a missing position with NaN
         given = {k: v for k, v in given.get_positions()["ch_pos"].items() if np.isfinite(v).all()}
     if not isinstance(given, Mapping) or not given:
-        raise ValueError("positions must be {name: (x, y, z)}, an MNE montage, or its name.")
+        raise ValueError("positions must be {name: (x, y, z)}, an MNE montage, its name or a file.")
     cap = {str(name): np.asarray(xyz, float) for name, xyz in given.items()}
     if bad := [k for k, xyz in cap.items() if xyz.shape != (3,) or not np.isfinite(xyz).all()]:
         raise ValueError(f"positions needs three finite numbers (x, y, z) for {listing(bad)}.")
