@@ -35,18 +35,50 @@ class Null(NamedTuple):
     masses: Array
 
 
-class _Engine:
-    """A model prepared for rearranging. A block is some rows of `Rearrangements.values`."""
+class _Maps:
+    """A model that computes its own rearranged maps."""
 
     def __init__(self, model: Model) -> None:
         self.model, self.flat = model, model.flat.ravel()
         self.tested = ~self.flat if 0 < self.flat.sum() < self.flat.size else slice(None)
+        self.size = max(2**17 // self.flat.size, 16)
+
+    def maps(self, block: Array) -> Array:
+        """Return t or F, rearrangement × point."""
+        return np.ascontiguousarray(self.model.rearranged(block), float)  # type: ignore[attr-defined]
+
+    def summarize(self, block: Array, thresholds: Sequence[float], graph: Graph) -> Array:
+        """Return a row for each rearrangement: its maximum, then its largest masses."""
+        maps = self.maps(block)
+        masses = [largest_masses(self.model, maps, cut, graph)[0] for cut in thresholds]
+        return np.column_stack([self.model.orient(maps[:, self.tested]).max(axis=1), *masses])
+
+    def run(
+        self, draws: Rearrangements, work: Callable[[Array], Array], n_jobs: int, size: int = 0
+    ) -> Array:
+        """Apply `work` to blocks whose size, and so whose result, does not depend on `n_jobs`."""
+        size = size or self.size
+        blocks = [draws.values[start : start + size] for start in range(0, len(draws), size)]
+        threads = _threads(n_jobs)
+        with thread_pools().limit(limits=1, user_api="blas"):
+            if threads == 1:
+                return np.concatenate([work(block) for block in blocks])
+            with ThreadPoolExecutor(threads) as pool:
+                return np.concatenate(list(pool.map(work, blocks)))
+
+
+class _Engine(_Maps):
+    """A model prepared for rearranging. A block is some rows of `Rearrangements.values`."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
         self.conversion = (model.df_error / model.df_effect, model.kind == "t")
         squares = np.einsum("nsp,nsp->p", model.scores, model.scores)
         unit = model.scores / np.sqrt(np.where(self.flat, np.inf, squares))
         self.unit = unit.reshape(-1, unit.shape[-1])
         self.design = np.vstack([model.tested, model.nuisance])[:, model.groups]
         self.n_rows = len(self.design) * unit.shape[1]
+        self.size = max(_BLOCK // max(self.unit.shape), _FEWEST_ROWS) // self.n_rows or 1
         # Shuffled interaction residuals leak into lower-order effects, which changes their sum
         # of squares. It is a quadratic form in the scores, and so linear in their products.
         self.products = None
@@ -133,18 +165,18 @@ class _Engine:
                 table[row, column] = largest_masses(self.model, values[None], cut, graph)[0, 0]
         return table
 
-    def run(
-        self, draws: Rearrangements, work: Callable[[Array], Array], n_jobs: int, size: int = 0
-    ) -> Array:
-        """Apply `work` to blocks whose size, and so whose result, does not depend on `n_jobs`."""
-        size = size or max(_BLOCK // max(self.unit.shape), _FEWEST_ROWS) // self.n_rows or 1
-        blocks = [draws.values[start : start + size] for start in range(0, len(draws), size)]
-        threads = _threads(n_jobs)
-        with thread_pools().limit(limits=1, user_api="blas"):
-            if threads == 1:
-                return np.concatenate([work(block) for block in blocks])
-            with ThreadPoolExecutor(threads) as pool:
-                return np.concatenate(list(pool.map(work, blocks)))
+    def maps(self, block: Array) -> Array:
+        """Return t or F, rearrangement × point."""
+        maps = self.shares(block)
+        unsafe = np.flatnonzero(np.maximum(maps.max(axis=1), -maps.min(axis=1)) > _SAFE_SHARE)
+        from_shares(maps.reshape(-1), *self.conversion)
+        for row in unsafe:
+            maps[row] = self.direct(block[row])
+        return maps
+
+
+def _prepare(model: Model) -> _Maps:
+    return _Maps(model) if getattr(model, "rearranged", None) else _Engine(model)
 
 
 def _threads(n_jobs: int | None) -> int:
@@ -165,9 +197,10 @@ def null_distribution(
     n_jobs: int = 1,
 ) -> Null:
     """Collect the maximum, and the largest cluster at each threshold, in one pass."""
-    engine, links = _Engine(model), graph or Graph.of(None, model.statistic.shape or (1,))
+    engine, links = _prepare(model), graph or Graph.of(None, model.statistic.shape or (1,))
 
-    if model.kind == "t" and not len(thresholds) and model.flat.size > 8 * TILE:
+    large = model.kind == "t" and model.flat.size > 8 * TILE
+    if isinstance(engine, _Engine) and large and not len(thresholds):
         screen = Screen(engine.unit[:, engine.tested], model.alternative)
 
         def largest(block: Array) -> Array:
@@ -183,15 +216,10 @@ def map_permutations(
     model: Model, draws: Rearrangements, function: Callable[[Array], Array], n_jobs: int = 1
 ) -> Array:
     """Apply `function` to blocks of rearranged t or F maps, and join what it returns."""
-    engine = _Engine(model)
+    engine = _prepare(model)
 
     def work(block: Array) -> Array:
-        maps = engine.shares(block)
-        unsafe = np.flatnonzero(np.maximum(maps.max(axis=1), -maps.min(axis=1)) > _SAFE_SHARE)
-        from_shares(maps.reshape(-1), *engine.conversion)
-        for row in unsafe:
-            maps[row] = engine.direct(block[row])
-        return function(maps.reshape(len(block), *model.statistic.shape))
+        return function(engine.maps(block).reshape(len(block), *model.statistic.shape))
 
     return engine.run(draws, work, n_jobs)
 
@@ -229,7 +257,7 @@ def any_significant(
 
     It stops once the hits so far rule that out for all of them, which on null data is soon.
     """
-    engine, graph = _Engine(model), graph or Graph.of(None, model.statistic.shape or (1,))
+    engine, graph = _prepare(model), graph or Graph.of(None, model.statistic.shape or (1,))
     thresholds, values = [model.critical(p) for p in threshold_ps], model.statistic.reshape(1, -1)
     observed = [model.evidence.ravel()[engine.tested].max()]
     observed += [largest_masses(model, values, cut, graph)[0, 0] for cut in thresholds]
