@@ -12,8 +12,10 @@ from typing import Any
 
 from .._checks import find, listing, warn
 from ..erps import ERPs, Names
-from . import align, binary, frames, text
+from . import align, frames
 from .align import Average, Conditions, Groups
+from .formats import format_of
+from .formats.base import Request
 from .mne_objects import forget_default_counts
 from .units import Options
 
@@ -87,7 +89,8 @@ def read(
     for path, labels in found.items():
         person, named = labels.get("participant"), labels.get("condition")
         with align.blame(f"{path}" + f" (participant {person!r})" * bool(person)):
-            fresh = _read_file(path, None if named else conditions, named, options, names)
+            request = Request(None if named else conditions, named, options, names)
+            fresh = format_of(path).read(path, request)
             if person and len({average.participant for average in fresh}) > 1:
                 raise ValueError("The file holds several participants. Write * for {participant}.")
             if not averages:
@@ -105,22 +108,6 @@ def read(
     if all(".fif" in path.name.lower() for path in found):
         forget_default_counts(averages)
     return align.assemble(averages, names, groups, factors or frames.factor_columns(columns))
-
-
-def _read_file(
-    path: Path, conditions: Conditions, named: str | None, options: Options, names: list[str] | None
-) -> list[Average]:
-    if path.name.lower().endswith(binary.SUFFIXES):
-        if given := [f"{name}=" for name, value in vars(options).items() if value is not None]:
-            raise ValueError(f"This format has its own units and times. Remove {', '.join(given)}.")
-        return binary.binary_averages(path, conditions, named)
-    if path.suffix.lower() == ".vhdr":
-        raise ValueError("This is a BrainVision header. Read a text export, with sfreq= and tmin=.")
-    table = text.read_table(path, options, names)
-    averages = list(frames.table_averages(table, conditions, options))
-    if named and len({average.condition for average in averages}) > 1:
-        raise ValueError("The file holds several conditions. Write * for {condition}.")
-    return averages
 
 
 def _stem(path: Path) -> str:

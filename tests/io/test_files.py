@@ -1,10 +1,8 @@
 import pickle
 
-import mne
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.io import loadmat, savemat
 
 import erpcourse as erp
 from erpcourse.io import align, files
@@ -19,29 +17,6 @@ def write_text(study, folder, name="{participant}_{condition}.csv"):
             path.parent.mkdir(parents=True, exist_ok=True)
             pd.DataFrame(values.T, pd.Index(study.times, name="time"), study.channels).to_csv(path)
     return folder / name
-
-
-def write_fif(study, folder):
-    for person, evokeds in study.to_mne().items():
-        mne.write_evokeds(folder / f"{person}-ave.fif", evokeds, verbose=False)
-    return folder / "{participant}-ave.fif"
-
-
-def write_erplab(study, folder, **changes):
-    chanlocs = np.array(
-        [(name, "EEG") for name in study.channels], [("labels", "O"), ("type", "O")]
-    )
-    for person, data, counts in zip(study.participants, study.data, study.n_trials):
-        erpset = {
-            "bindata": data.transpose(1, 2, 0),
-            "times": study.times * 1000,
-            "bindescr": np.array([f"{name} " for name in study.conditions], object),
-            "chanlocs": chanlocs,
-            "ntrials": {"accepted": counts},
-            "datatype": "ERP",
-        }
-        savemat(folder / f"{person}.erp", {"ERP": erpset | changes}, appendmat=False)
-    return folder / "{participant}.erp"
 
 
 @pytest.mark.parametrize(
@@ -143,7 +118,6 @@ def test_channels_that_are_not_on_the_scalp(study, tmp_path):
             assert erp.read(pattern).channels == ("Fz", "Cz", "score")
 
 
-@pytest.mark.parametrize("write", [write_fif, write_erplab])
 def test_averages_with_trial_counts(study, assert_same, tmp_path, write):
     pattern = write(study, tmp_path)
     assert_same(erp.read(pattern), study)
@@ -155,7 +129,6 @@ def test_averages_with_trial_counts(study, assert_same, tmp_path, write):
         erp.read(pattern, unit="V")
 
 
-@pytest.mark.parametrize("write", [write_fif, write_erplab])
 def test_truncated_binary_files(study, tmp_path, write):
     pattern = write(study.pick(participants="s2"), tmp_path)
     (path,) = tmp_path.iterdir()
@@ -164,16 +137,6 @@ def test_truncated_binary_files(study, tmp_path, write):
         path.write_bytes(content[:size])
         with pytest.raises(ValueError, match=r"participant 's2'.*truncated"):
             erp.read(pattern)
-
-
-def test_erplab_special_cases(study, assert_same, tmp_path):
-    single = study.pick(conditions="rare", channels="Cz")
-    assert_same(erp.read(write_erplab(single, tmp_path)), single)
-    pattern = write_erplab(study, tmp_path, ntrials={"accepted": [30, 0]})
-    with pytest.warns(UserWarning, match="no trial counts.*'usual'"):
-        assert erp.read(pattern).n_trials is None
-    with pytest.raises(ValueError, match="TFFT"):
-        erp.read(write_erplab(study, tmp_path, datatype="TFFT"))
 
 
 @pytest.mark.parametrize("name", ["s1-epo.fif", "s1.fif", "s1.set"])
@@ -190,22 +153,6 @@ def test_epochs_files(epochs, assert_same, tmp_path, name):
     (tmp_path / name).write_bytes((tmp_path / name).read_bytes()[:-500])
     with pytest.raises(ValueError, match="'s1'.*truncated"):
         erp.read(pattern)
-
-
-def test_eeglab_epochs_take_the_name_of_their_time_locking_event(epochs, tmp_path):
-    epochs[:3].export(tmp_path / "s1.set", verbose="error")
-    content = {k: v for k, v in loadmat(tmp_path / "s1.set").items() if not k.startswith("__")}
-    trials = [(["cue", "go"], [-12, 0]), (["go", "press"], [0, 40]), (["stop", "press"], [0, 8])]
-    content["epoch"] = np.array(
-        [(np.array(kinds, object), np.array(ms, object)) for kinds, ms in trials],
-        [("eventtype", "O"), ("eventlatency", "O")],
-    )
-    events = [(k, 20 * i + 6 + t / 4) for i, trial in enumerate(trials) for k, t in zip(*trial)]
-    content["event"] = np.array(events, [("type", "O"), ("latency", "O")])
-    savemat(tmp_path / "s1.set", content, appendmat=False)
-    found = erp.read(tmp_path / "s1.set")
-    assert found.conditions == ("go", "stop")
-    np.testing.assert_allclose(found.data[0, 0], epochs[:2].average().data * 1e6, atol=1e-4)
 
 
 @pytest.mark.parametrize("name", ["s.erp", "s.set", "s-ave.fif", "s.txt"])
@@ -238,28 +185,3 @@ def test_every_faces_file(data_dir, faces):
         for name, values in zip(faces.conditions, averages):
             table = np.loadtxt(data_dir / "faces" / f"{person}_{name}ERP.txt", skiprows=1)
             np.testing.assert_allclose(values, table[:, :-1].T, atol=1e-12)
-
-
-def test_every_p3_file(data_dir):
-    pattern = data_dir / "p3_mne" / "sub-{participant}_ses-P3_task-P3_ave.fif"
-    with pytest.raises(ValueError, match="conditions={'target': 0"):
-        erp.read(pattern)
-    erps = erp.read(pattern, conditions={"target": 0, "standard": 1})
-    np.testing.assert_array_equal(erps.n_trials, [[40, 160]] * 5)
-    for path, values in zip(sorted(pattern.parent.iterdir()), erps.data):
-        evokeds = mne.read_evokeds(path, verbose=False)[:2]
-        np.testing.assert_allclose(values, [evoked.get_data(units="uV") for evoked in evokeds])
-
-
-@pytest.mark.parametrize(("name", "kept"), [("S1_ERPs", 14), ("S2_ERPs", 14), ("1_MMN_avg", 28)])
-def test_every_erplab_file(data_dir, name, kept):
-    path = data_dir / "erplab" / f"{name}.erp"
-    with pytest.warns(UserWarning, match="VEOG"):
-        erps = erp.read(path)
-    erpset = loadmat(path, simplify_cells=True)["ERP"]
-    rows = [i for i, site in enumerate(erpset["chanlocs"]) if "EOG" not in site["labels"]]
-    assert len(erps.channels) == kept
-    assert erps.conditions == tuple(label.strip() for label in erpset["bindescr"])
-    np.testing.assert_array_equal(erps.data[0], erpset["bindata"][rows].transpose(2, 0, 1))
-    np.testing.assert_array_equal(erps.n_trials[0], erpset["ntrials"]["accepted"])
-    np.testing.assert_allclose(erps.times * 1000, erpset["times"])

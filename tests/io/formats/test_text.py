@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import erpcourse as erp
-from erpcourse.io import text
+from erpcourse.io.formats import text
 
 pytestmark = pytest.mark.filterwarnings("error")
 

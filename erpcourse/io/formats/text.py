@@ -12,11 +12,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._checks import warn
-from . import align
-from .frames import LABELS, find_roles
-from .layout import Layout, sniff, split
-from .units import NUMBER, Options, heading
+from ..._checks import warn
+from .. import align
+from ..align import Average
+from ..frames import LABELS, find_roles, table_averages
+from ..layout import Layout, sniff, split
+from ..units import NUMBER, Options, heading
+from .base import Request
 
 Line = tuple[int, str]
 HEAD = 300  # lines that settle the layout; a title must be shorter
@@ -32,6 +34,17 @@ MARKS = {
 # Bytes that are not UTF-8 arrive as surrogates, and are given their Windows meaning.
 CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 LOOKALIKES = str.maketrans("−–\xa0\u202f\u2009", "--   ", "\ufeff\u200b")
+
+
+def read(path: Path, request: Request) -> list[Average]:
+    """Return the averages in a file."""
+    if path.suffix.lower() == ".vhdr":
+        raise ValueError("This is a BrainVision header. Read a text export, with sfreq= and tmin=.")
+    table = read_table(path, request.options, request.channels)
+    averages = list(table_averages(table, request.conditions, request.options))
+    if request.named and len({average.condition for average in averages}) > 1:
+        raise ValueError("The file holds several conditions. Write * for {condition}.")
+    return averages
 
 
 def read_table(path: Path, options: Options, channels: list[str] | None) -> pd.DataFrame:
