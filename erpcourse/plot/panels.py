@@ -1,4 +1,4 @@
-"""The five kinds of panel from which every figure in the book is made."""
+"""Panels of lines and bars: waveforms, rates and histograms."""
 
 from __future__ import annotations
 
@@ -9,20 +9,40 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.legend import Legend
+from matplotlib.legend_handler import HandlerTuple
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
-from .. import montage
-from .._checks import Array, listing
+from .._checks import listing
+from .head import scalp  # noqa: F401
+from .raster import heatmap, over_time  # noqa: F401
 from .style import FAINT, INK, heading, look, plain
+
+
+class _Marks(Line2D):
+    """One legend entry that shows the markers of several series side by side."""
+
+    marks: tuple[Line2D, ...]
+
+
+class _SideBySide(HandlerTuple):
+    def create_artists(self, legend: Any, handle: Any, *box: Any) -> Any:  # type: ignore[override]
+        return super().create_artists(legend, handle.marks, *box)  # type: ignore[arg-type]
+
+
+Legend.update_default_handler_map({_Marks: _SideBySide(ndivide=None, pad=0.2)})
 
 
 def _label(ax: Axes, xlabel: str, ylabel: str, title: str | None, legend: bool = False) -> None:
     ax.set(xlabel=plain(xlabel), ylabel=plain(ylabel))
     if title:
         heading(ax, title)
-    if legend and ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize=8, framealpha=0.8, edgecolor="none", handlelength=1.6, borderpad=0.2)
+    if legend and (handles := ax.get_legend_handles_labels()[0]):
+        length = max(1.6, *(0.95 * len(getattr(handle, "marks", ())) for handle in handles))
+        key = ax.legend(fontsize=8, edgecolor="none", handlelength=length, borderpad=0.2)
+        key.set_in_layout(False)  # or each pass of the layout would search for its best place
 
 
 def waves(
@@ -30,7 +50,10 @@ def waves(
     times: ArrayLike,
     lines: Mapping[str, ArrayLike] | ArrayLike,
     *,
+    bands: Mapping[str, ArrayLike] | None = None,
+    colors: Sequence[str] | None = None,
     window: tuple[float, float] | None = None,
+    negative_up: bool = False,
     ylabel: str = "Amplitude (µV)",
     ylim: tuple[float, float] | None = None,
     title: str | None = None,
@@ -46,8 +69,14 @@ def waves(
         Seconds.
     lines : dict of array, or array
         Waveforms by label. A two-dimensional entry is drawn as thin grey lines.
+    bands : dict of array, optional
+        By the labels of `lines`, how far a band reaches above and below each.
+    colors : sequence of str, optional
+        One for each waveform, in place of the book's.
     window : (float, float), optional
         A period to shade, in seconds.
+    negative_up : bool
+        Draw negative values upwards.
     ylabel, ylim, title, legend
         The panel's text and limits.
     """
@@ -56,15 +85,26 @@ def waves(
     for name, values in (lines if isinstance(lines, Mapping) else {"": lines}).items():
         y = np.asarray(values)
         if y.ndim == 2:
-            ax.plot(x, y.T, color="#999999", lw=0.5, alpha=0.5)[0].set_label(plain(name))
-        else:
-            ax.plot(x, y, color=look(name, position)[0], lw=1.6, label=plain(name))
-            position += 1
+            thin: Any = np.stack(np.broadcast_arrays(x, y), axis=-1)
+            grey: dict[str, Any] = {"color": "#999999", "lw": 0.5, "alpha": 0.5, "zorder": 2}
+            ax.add_collection(LineCollection(thin, label=plain(name), **grey))
+            continue
+        colour = colors[position] if colors else look(name, position)[0]
+        dashes = ("-", "--", ":")[position // 8 % 3]
+        ax.plot(x, y, color=colour, ls=dashes, lw=1.6, label=plain(name))
+        if len(x) == 1:
+            ax.lines[-1].set_marker("o")
+        if bands is not None and name in bands:
+            reach = np.asarray(bands[name])
+            ax.fill_between(x, y - reach, y + reach, color=colour, alpha=0.18, lw=0)
+        position += 1
     if window is not None:
         ax.axvspan(window[0] * 1000, window[1] * 1000, fc="#F0E44255", ec="#C8B800", zorder=0)
     ax.margins(x=0)
     if ylim is not None:
         ax.set_ylim(ylim)
+    if negative_up:
+        ax.yaxis.set_inverted(True)
     _label(ax, "Time (ms)", ylabel, title, legend)
 
 
@@ -84,7 +124,7 @@ def rates(
     title: str | None = None,
     legend: bool = True,
 ) -> None:
-    """Draw simulated rates or means with their intervals.
+    """Draw simulated rates or means with their intervals: bands for one or two curves, else bars.
 
     Parameters
     ----------
@@ -115,6 +155,7 @@ def rates(
     numeric = table[x].dtype.kind in "iuf"
     categories = list(table[x].unique())
     series = list(table.groupby(by, sort=False)) if by else [("", table)]
+    marks = []
     for i, (name, rows) in enumerate(series):
         colour, marker = look(name, i)
         shift = 0 if by == x else (i - (len(series) - 1) / 2) * min(0.2, 0.7 / len(series))
@@ -126,16 +167,21 @@ def rates(
         style: dict[str, Any] = {"ls": "-" if numeric else "", "ms": 4 if numeric else 6, "lw": 1.5}
         label = None if by == x else plain(name)
         ax.plot(place(rows), rows["estimate"], color=colour, marker=marker, label=label, **style)
-        if numeric:
+        if numeric and len(series) < 3:
             ax.fill_between(rows[x], rows["low"], rows["high"], color=colour, alpha=0.2, lw=0)
         else:
-            ax.vlines(place(rows), rows["low"], rows["high"], color=colour, lw=1.5)
+            ax.vlines(
+                place(rows), rows["low"], rows["high"], color=colour, lw=1 if numeric else 1.5
+            )
         if published is not None:
             theirs = published[published[by] == name] if by else published
             values = theirs["published" if "published" in theirs else "estimate"]
-            ax.plot(place(theirs), values, marker, mfc="none", mec=colour, ms=9, mew=1.1)
-    if published is not None:
-        ax.plot([], [], "o", mfc="none", mec=INK, ms=8, label="Published")
+            mark = ax.plot(place(theirs), values, marker, mfc="none", mec=colour, ms=8, mew=1.1)
+            marks += mark if len(theirs) else []
+    if marks:
+        entry = _Marks([], [], label="Published")
+        entry.marks = tuple(marks)
+        ax.add_line(entry)
     if percent:
         ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 6):g}%"))
         ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
@@ -157,90 +203,28 @@ def _ticks(ax: Axes, values: list[Any], numeric: bool, log: bool) -> None:
         tilt: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"}
         ax.set_xticks(range(len(values)), map(plain, values), **(tilt if crowded else {}))
         ax.set_xlim(-0.6, len(values) - 0.4)
-    elif log:
+        return
+    # The values themselves make good ticks if they are round, or powers of two.
+    tidy = all(v == float(f"{v:.2g}") or np.frexp(v)[0] == 0.5 for v in values)
+    if log:
         ax.set_xscale("log")
         ticks = sorted(values)[:: int(len(values) / (2.4 * room)) + 1]
-        ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        if not tidy and min(values) > 0:
+            ticks = _round_ticks(min(values), max(values), 2.4 * room) or ticks
+        ax.set_xticks(ticks, [f"{tick:,g}" for tick in ticks])
         ax.minorticks_off()
-    elif len(values) <= 2 * room:
+    elif len(values) <= 2 * room and (tidy or len(values) < 3):
         ax.set_xticks(values)
 
 
-def heatmap(
-    ax: Axes,
-    values: ArrayLike,
-    *,
-    x: Any,
-    y: Any,
-    xlabel: str,
-    ylabel: str,
-    label: str | None,
-    signed: bool = True,
-    limit: float | tuple[float, float] | None = None,
-    outline: ArrayLike | None = None,
-    title: str | None = None,
-) -> None:
-    """Draw a map of values, such as channel × time.
-
-    Parameters
-    ----------
-    ax : Axes
-        Where to draw.
-    values : array, y × x
-        What to colour.
-    x, y : sequence
-        Numbers or names for the columns and rows. Named rows run from the top.
-    label : str or None
-        The colour bar's label; None leaves the bar out.
-    signed : bool
-        Centre a red-blue scale on zero.
-    limit : float or (float, float), optional
-        The end, or both ends, of the colour scale.
-    outline : array of bool, optional
-        Cells to draw a line around.
-    xlabel, ylabel, title : str
-        The panel's text.
-    """
-    cells = np.asarray(values, float)
-    if cells.shape != (len(y), len(x)):
-        raise ValueError(f"values must be y × x, {len(y)} × {len(x)}, not {cells.shape}.")
-    top = limit or float(np.max(np.abs(cells), where=np.isfinite(cells), initial=0)) or 1.0
-    low, high = top if isinstance(top, tuple) else (-top if signed else 0, top)
-    across, down = _edges(ax.xaxis, x, 8), _edges(ax.yaxis, y, 16)
-    colours = "RdBu_r" if signed else "YlGnBu"
-    image = ax.pcolormesh(across, down, cells, cmap=colours, vmin=low, vmax=high, rasterized=True)
-    if outline is not None:
-        mask = np.pad(np.asarray(outline, bool), 1)
-        sides, ends = np.argwhere(np.diff(mask[1:-1])), np.argwhere(np.diff(mask[:, 1:-1], axis=0))
-        lines = [[(across[j], down[i]), (across[j], down[i + 1])] for i, j in sides]
-        lines += [[(across[j], down[i]), (across[j + 1], down[i])] for i, j in ends]
-        ax.add_collection(LineCollection(lines, colors="black", linewidths=0.9))
-    if np.asarray(y).dtype.kind not in "iuf":
-        ax.invert_yaxis()
-    if label is not None:
-        ax.figure.colorbar(image, ax=ax, label=plain(label), pad=0.02).ax.tick_params(labelsize=8)
-    _label(ax, xlabel, ylabel, title)
-
-
-def over_time(ax: Axes, values: Array, times: Array, rows: Any, **options: Any) -> None:
-    """Draw a `heatmap` of channel × time or frequency × time."""
-    named = isinstance(rows[0], str)
-    ylabel = "Channel" if named else "Frequency (Hz)"
-    heatmap(ax, values, x=times * 1000, y=rows, xlabel="Time (ms)", ylabel=ylabel, **options)
-    if named and 16 < len(rows) <= 32:
-        ax.set_yticks(range(len(rows)), map(plain, rows), fontsize=6.5)
-
-
-def _edges(axis: Any, centres: Any, most: int) -> Any:
-    """Return cell edges. Names and unevenly spaced numbers get cells of equal size."""
-    centres = np.asarray(centres)
-    numeric, n = centres.dtype.kind in "iuf", len(centres)
-    if numeric and n > 1 and np.allclose(np.diff(centres), step := centres[1] - centres[0]):
-        return np.append(centres, centres[-1] + step) - step / 2
-    shown = range(0, n, -(-n // most))
-    axis.set_ticks(shown, [f"{centres[i]:.4g}" if numeric else plain(centres[i]) for i in shown])
-    axis.set_tick_params(labelsize=8)
-    return np.arange(n + 1) - 0.5
+def _round_ticks(low: float, high: float, most: float) -> list[float]:
+    """Return round numbers for a logarithmic axis, or nothing if it holds fewer than two."""
+    decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
+    for steps in ([1, 2, 5], [1, 3], [1]):
+        ticks = [t for t in np.outer(decades, steps).flat if low / 1.15 <= t <= high * 1.15]
+        if len(ticks) <= most:
+            break
+    return ticks if len(ticks) > 1 else []
 
 
 def histogram(
@@ -276,60 +260,3 @@ def histogram(
         ax.axvline(observed, color="#CC3311", lw=2, label="Observed")
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     _label(ax, xlabel, ylabel, title, legend=True)
-
-
-def scalp(
-    ax: Axes,
-    values: ArrayLike,
-    channels: Sequence[str],
-    *,
-    limit: float | None = None,
-    signed: bool = True,
-    mask: ArrayLike | None = None,
-    label: str | None = None,
-    title: str | None = None,
-) -> None:
-    """Draw a scalp map with MNE, nose upwards.
-
-    Parameters
-    ----------
-    ax : Axes
-        Where to draw.
-    values : array
-        One per channel.
-    channels : sequence of str
-        Names with known positions.
-    limit : float, optional
-        The end of the colour scale.
-    signed : bool
-        Centre a red-blue scale on zero.
-    mask : array of bool, optional
-        Channels to mark.
-    label, title : str, optional
-        A colour bar's label, and the panel's title.
-    """
-    import mne
-
-    if np.shape(values) != (len(channels),):
-        raise ValueError(
-            f"values must be one number for each of {len(channels)} channels, not "
-            f"{np.shape(values)}. Pick one time, or average over a window."
-        )
-    top = limit or float(np.abs(np.asarray(values)).max()) or 1.0
-    image, _ = mne.viz.plot_topomap(
-        np.asarray(values),
-        0.1 * montage.flatten(montage.positions(channels)),
-        sphere=0.1,
-        axes=ax,
-        show=False,
-        contours=0,
-        res=48,
-        cmap="RdBu_r" if signed else "YlGnBu",
-        vlim=(-top if signed else 0, top),
-        mask=None if mask is None else np.asarray(mask, bool),
-        mask_params={"markersize": 4, "markerfacecolor": "w", "markeredgecolor": "k"},
-    )
-    if label is not None:
-        ax.figure.colorbar(image, ax=ax, label=plain(label), shrink=0.7).ax.tick_params(labelsize=8)
-    if title:
-        ax.set_title(plain(title), fontsize=9)

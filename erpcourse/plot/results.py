@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from .. import montage
 from .._checks import Array, choose, find
 from .._format import ms
 from ..stats.topography.gfp import runs
-from .panels import histogram, over_time, rates, scalp, waves
-from .style import FAINT, INK, figure, plain, style_axes
+from .head import plot_neighbors  # noqa: F401
+from .panels import histogram, over_time, scalp, waves
+from .planning import plot_plan  # noqa: F401
+from .style import figure, style_axes
 
 if TYPE_CHECKING:
     from ..erps import ERPs
@@ -197,78 +196,3 @@ def _null(effect: Effect, result: Result | None) -> Figure:
     title = f"{result.method}: {len(result.null):,} permutations"
     histogram(ax, null, xlabel=name, observed=observed, threshold=threshold, title=title)
     return fig
-
-
-def plot_plan(plan: Any, *, power: float = 0.8) -> Figure:
-    """Draw power and the false positive rate against sample size, with the target `power`."""
-    table = plan.to_frame()
-    found, null = (table[table["measure"] == name] for name in ("power", "false positive rate"))
-    fig, (left, right) = figure(2, width_ratios=[3, 2])
-    style: dict[str, Any] = {"x": "n_participants", "by": "method"}
-    style["xlabel"] = "Participants" if plan.paired else "Participants in each group"
-    if table["n_participants"].nunique() == 1:
-        style |= {"x": "method", "xlabel": f"{style['xlabel']}: {table['n_participants'].iloc[0]}"}
-    rates(
-        left, found, ylabel="Power", alpha=power, ylim=(0, 1.03), title="With the effect", **style
-    )
-    top = max(4 * plan.alpha, 1.1 * null["high"].max())
-    rates(right, null, alpha=plan.alpha, ylim=(0, top), title="Without it", legend=False, **style)
-    return fig
-
-
-def plot_neighbors(
-    channels: Iterable[str],
-    neighbors: ArrayLike | None = None,
-    *,
-    highlight: str | None = None,
-    positions: Any = None,
-    ax: Axes | None = None,
-) -> Figure:
-    """Draw the head from above, nose upwards, with a line between each two neighbours.
-
-    Parameters
-    ----------
-    channels : sequence of str
-        Names.
-    neighbors : array of bool, channel × channel, optional
-        By default those of `find_neighbors`.
-    highlight : str, optional
-        A channel whose links to colour.
-    positions : dict, mne.channels.DigMontage or str, optional
-        Your own cap, as in `find_neighbors`.
-    ax : Axes, optional
-        Draw here and not in a new figure.
-    """
-    names = [channels] if isinstance(channels, str) else list(channels)
-    default = neighbors is None
-    links = np.asarray(montage.find_neighbors(names, positions=positions) if default else neighbors)
-    if links.shape != (len(names),) * 2:
-        raise ValueError(f"neighbors must be {len(names)} × {len(names)}, not {links.shape}.")
-    links = links.astype(bool) & ~np.eye(len(names), dtype=bool)
-    if positions is None:
-        xy = montage.flatten(montage.positions(names))
-    else:
-        cap = montage.own_positions(positions)
-        rows = [find(name, list(cap), "channel") for name in names]
-        xy = montage.flatten(montage.directions(np.array(list(cap.values())))[rows])
-    ax = ax or figure(height=5.2)[1]
-    outline = 1.1 * np.exp(1j * np.linspace(0, 2 * np.pi, 100))
-    ax.plot(outline.real, outline.imag, [-0.12, 0, 0.12], [1.1, 1.24, 1.1], color=FAINT, lw=1)
-    ax.add_collection(LineCollection(list(xy[np.argwhere(np.triu(links))]), color="#9DB4CC", lw=1))
-    if highlight is not None:
-        row = find(highlight, names, "channel")
-        own = [xy[[row, int(other)]] for other in np.flatnonzero(links[row])]
-        ax.add_collection(LineCollection(own, color="#CC3311", lw=2))
-    box = {"boxstyle": "round,pad=0.15", "fc": "white", "lw": 0.5}
-    for name, (across, up), linked in zip(names, xy, links.any(axis=1)):
-        edge = {**box, "ec": FAINT if linked else "#CC3311"}
-        size = 7 if len(names) < 40 else 5.5
-        ax.text(across, up, plain(name), size=size, color=INK, ha="center", va="center", bbox=edge)
-    ax.update_datalim(xy)
-    ax.autoscale_view()
-    alone = int((~links.any(axis=1)).sum())
-    title = f"{links.sum(axis=1).mean():.1f} neighbours per channel"
-    ax.set_title(title + (f"; {alone} with none" if alone else ""), fontsize=10, fontweight="bold")
-    ax.set_aspect("equal")
-    ax.set_axis_off()
-    return ax.figure  # type: ignore[return-value]

@@ -34,7 +34,8 @@ def test_the_panels_show_the_result():
     raster, waves = fig.axes[:2]
     peak = TIMES[result.statistic[-1].argmax()]
     assert titles(fig) == ["A − B (Bonferroni, outlined)", "Oz", f"{peak * 1000:.0f} ms"]
-    assert np.array_equal(raster.collections[0].get_array(), result.statistic)
+    rows = [CAP.index(name.get_text()) for name in raster.get_yticklabels()]
+    assert np.array_equal(raster.collections[0].get_array(), result.statistic[rows])
     assert np.allclose(waves.lines[1].get_ydata(), erps.condition("A")[:, -1].mean(axis=0))
     (shade,) = waves.patches
     assert (shade.get_x(), shade.get_width()) == pytest.approx((195, 100))
