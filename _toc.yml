@@ -3,6 +3,7 @@ root: book/welcome
 parts:
   - caption: Foundations
     chapters:
+      - file: notebooks/00_from_eeg_to_erp
       - file: notebooks/01_noise_and_averaging
       - file: notebooks/02_many_tests
       - file: notebooks/03_permutation_and_clusters
@@ -32,11 +33,24 @@ parts:
       - file: notebooks/15_a_real_study
       - file: notebooks/16_your_own_data
       - file: notebooks/17_plan_your_study
+  - caption: Further methods
+    chapters:
+      - file: notebooks/18_measuring_an_erp
+      - file: notebooks/19_individual_differences
+      - file: notebooks/20_thresholds_and_onsets
+      - file: notebooks/21_precision_weights
   - caption: Guides
     chapters:
       - file: book/choosing
       - file: book/replication
+        sections:
+          - file: book/replication/brooks
+          - file: book/replication/bowman
+          - file: book/replication/koenig
+          - file: book/replication/coroiu
+          - file: book/replication/fields
       - file: book/instructors
+      - file: book/answers
       - file: book/glossary
       - file: book/bibliography
   - caption: Reference
@@ -45,6 +59,7 @@ parts:
       - file: book/api
       - file: book/formats
       - file: book/limits
+      - file: book/validity
       - file: book/rerunning
       - file: book/speed
       - file: book/contributing

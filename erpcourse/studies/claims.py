@@ -16,6 +16,9 @@ from .verdicts import NoResultError, Row
 
 COLUMNS = ["paper", "claim", "published", "ours", "low", "high", "verdict", "note"]
 EXTRA = ["study", "source", "kind", "cause", "retest", "retest_low", "retest_high", "outcome"]
+EXTRA += ["allowance", "agrees"]
+TOO_WIDE = "The allowance is as large as the published number, so agreement says little."
+TOO_CLOSE = "Our gap is within Monte Carlo error of zero."
 
 
 def _published(paper: str) -> dict[str, Any]:
@@ -91,7 +94,7 @@ class _Results:
 
 
 def _judge(paper: str, folder: str | Path | None) -> pd.DataFrame:
-    results, causes = _Results(paper, folder), _published(paper).get("cause", {})
+    results, published = _Results(paper, folder), _published(paper)
     rows, missing = [], set()
     for claim in _claims(paper):
         try:
@@ -102,7 +105,7 @@ def _judge(paper: str, folder: str | Path | None) -> pd.DataFrame:
             missing.add(f"{paper}.{claim['study']}")
             continue
         if "cause" in claim:
-            cause = causes[claim["cause"]]
+            cause = published["cause"][claim["cause"]]
             row |= {"cause": cause["title"], "note": f"{cause['note']} {row['note']}".strip()}
             with contextlib.suppress(FileNotFoundError, NoResultError):
                 row |= verdicts.retest(claim, row["ours"], cause, results.look_again)
@@ -110,6 +113,10 @@ def _judge(paper: str, folder: str | Path | None) -> pd.DataFrame:
     for row in rows:
         if row["verdict"] == "differs" and verdicts.same_pattern(row, rows):
             row["verdict"] = "same pattern"
+        if row["verdict"] == "inconclusive" and not row["note"]:
+            row["note"] = TOO_WIDE if row["kind"] == "number" else TOO_CLOSE
+        if row["verdict"] == "not testable" and not row["note"]:
+            row["note"] = published["guess"]
     if missing:
         names = " ".join(sorted(missing))
         warn(
@@ -125,7 +132,7 @@ _judge_packaged = functools.cache(functools.partial(_judge, folder=None))
 def replication_table(
     paper: str | None = None, *, folder: str | Path | None = None
 ) -> pd.DataFrame:
-    """Compare each number or ordering that the papers report with our simulations.
+    """Compare each number or ordering in the papers' text and tables with our simulations.
 
     Parameters
     ----------
@@ -138,12 +145,14 @@ def replication_table(
     -------
     pandas.DataFrame
         ``paper``, ``claim``, ``published``, ``ours``, our 95% interval ``low`` to ``high``,
-        ``verdict`` and ``note``; then ``study``, ``source`` and ``kind``. Where ``kind`` is
+        ``verdict`` ("reproduced", "same pattern", "differs", "inconclusive", "not testable" or
+        "calibrated") and ``note``; then ``study``, ``source`` and ``kind``. Where ``kind`` is
         "above" or "below" the claim is an ordering: ``published`` is NaN and ``ours`` is a
         difference. Where a mismatch has a suspected ``cause``, ``retest`` (``retest_low`` to
         ``retest_high``) is our result once that cause is put in, and ``outcome`` says how it
-        compares; they are empty if `folder` lacks that experiment. The book's replication page
-        states the rules.
+        compares; they are empty if `folder` lacks that experiment. ``allowance`` is the room for
+        chance and rounding, and ``agrees`` says whether a number lies within it, or an ordering
+        clears it, whatever the verdict. The book's replication page states the rules.
     """
     papers = PAPERS if paper is None else [choose(paper, PAPERS, "paper")]
     tables = [_judge(name, folder) if folder else _judge_packaged(name) for name in papers]

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 Z = 2.576  # 99%: among hundreds of rows, a 95% rule would fail a dozen by chance alone
+FAR = 0.1  # a rate further off than 10 points does not show the same pattern
+VERDICTS = ("reproduced", "same pattern", "differs", "inconclusive", "not testable", "calibrated")
 Row = dict[str, Any]
 
 
@@ -77,14 +79,23 @@ def judge(claim: Row, look: Look) -> Row:
         side = _side(claim)
         ours -= result(claim[side])
         lead = ours.value if side == "above" else -ours.value
-        verdict = "reproduced" if lead > Z * ours.se else "same pattern" if lead > 0 else "differs"
-        judged = {"published": np.nan, "verdict": verdict, "kind": side}
+        allowance = Z * ours.se
+        judged = {"published": np.nan, "kind": side, "allowance": allowance}
+        judged |= {"agrees": lead > allowance, "vague": abs(lead) <= allowance}
+    if claim.get("calibrated"):
+        judged["verdict"] = "calibrated"
+    elif claim.get("guess"):
+        judged["verdict"] = "not testable"
+    elif judged["vague"]:
+        judged["verdict"] = "inconclusive"
+    else:
+        judged["verdict"] = "reproduced" if judged["agrees"] else "differs"
     errors = {"low": ours.low, "high": ours.high, "our_se": ours.se, "our_sd": ours.sd}
     return {**claim, "ours": ours.value, **errors, **judged}
 
 
 def _number(claim: Row, ours: Estimate) -> Row:
-    """Judge one published value. `slack` is how far chance and rounding could have moved it."""
+    """Compare one published value. `slack` is how far chance and rounding could have moved it."""
     value, rounding = claim["published"], claim.get("rounding", 0)
     se = claim.get("se", ours.se)
     if claim.get("spread"):  # the paper's whole study is one of our experiments
@@ -92,13 +103,16 @@ def _number(claim: Row, ours: Estimate) -> Row:
     elif "n" in claim:
         rate = (value * claim["n"] + 1) / (claim["n"] + 2)  # keeps 0% and 100% uncertain
         se = np.sqrt(rate * (1 - rate) / claim["n"])
-    agrees = abs(ours.value - value) <= Z * np.hypot(se, ours.se) + rounding
-    verdict = "calibrated" if claim.get("calibrated") else "reproduced" if agrees else "differs"
-    return {"verdict": verdict, "kind": "number", "slack": Z * se + rounding}
+    allowance = Z * np.hypot(se, ours.se) + rounding
+    agrees = abs(ours.value - value) <= allowance
+    judged = {"kind": "number", "slack": Z * se + rounding, "allowance": allowance}
+    return {**judged, "agrees": agrees, "vague": agrees and allowance >= abs(value)}
 
 
 def same_pattern(row: Row, rows: list[Row]) -> bool:
     """Tell whether a number that disagrees still tells the paper's story."""
+    if row["kind"] != "number" or abs(row["ours"] - row["published"]) > FAR:
+        return False
     evidence = []
     if "reference" in row:
         theirs, ours = row["published"] - row["reference"], row["ours"] - row["reference"]
@@ -122,9 +136,9 @@ def retest(claim: Row, ours: float, cause: Row, look: Look) -> Row:
         again |= {"minus": claim[_side(claim)], "published": cause["gap"], "se": 0.0}
     row = judge(again, look)
     value, low, high, goal = row["ours"], row["low"], row["high"], again.get("published", 0.0)
-    if row["verdict"] == "reproduced":
+    if row["agrees"]:
         outcome = "agrees"
-    elif row["kind"] != "number" and abs(value) <= Z * row["our_se"]:
+    elif row["kind"] != "number" and row["vague"]:
         outcome = "borderline"
     elif (ours - goal) * (value - goal) < 0:
         outcome = "overshoots"

@@ -9,6 +9,7 @@ from IPython.display import display
 
 from .._checks import find
 from ..studies import replication_table
+from ..studies.findings import by_kind, tally
 from .text import _html, _number
 
 
@@ -20,12 +21,8 @@ def _interval(value: float, low: float, high: float) -> str:
     return f"{_number(value)} ({_number(low)} to\xa0{_number(high)})"
 
 
-def _folded(page: str, verdicts: pd.Series, what: str, limit: int) -> str:
-    """Hide a table of more than `limit` rows behind a count of its verdicts."""
-    if len(verdicts) <= limit:
-        return page
-    counts = ", ".join(f"{verdict}: {n}" for verdict, n in verdicts.value_counts().items())
-    return f"<details><summary>All {len(verdicts)} {what} ({counts})</summary>{page}</details>"
+def _folded(page: str, summary: str) -> str:
+    return f"<details><summary>{summary}</summary>{page}</details>"
 
 
 def claims(
@@ -70,7 +67,9 @@ def claims(
     lines = [f"[{number}] {note}" for number, note in enumerate(remarks, 1)]
     page = _html(shown)
     page += "".join(f'<p class="erp-note"><small>{html.escape(x)}</small></p>' for x in lines)
-    page = _folded(page, rows["verdict"], "published results beside ours", 12)
+    if len(rows) > 12:
+        counts = (f"{kind.title()} ({tally(x['verdict'])})." for kind, x in by_kind(rows).items())
+        page = _folded(page, " ".join(["The published results beside ours.", *counts]))
     text = "\n".join([shown.to_string(index=False), *lines])
     display({"text/html": page, "text/plain": text}, raw=True)
 
@@ -94,6 +93,7 @@ def causes(paper: str) -> None:
         page += f'<p class="erp-cause"><strong>{html.escape(str(title))}.</strong> '
         page += f"{html.escape(note)}</p>"
         text.append(f"{title}. {note}")
-        page += _folded(_html(shown), rows["outcome"], "retests", 8)
+        counts = ", ".join(f"{name}: {n}" for name, n in rows["outcome"].value_counts().items())
+        page += _folded(_html(shown), f"Retests ({counts})")
         text.append(shown.to_string(index=False))
     display({"text/html": page, "text/plain": "\n".join(text)}, raw=True)

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from erpcourse.studies import claims, errata, replication_table, verdicts
+from erpcourse.studies import claims, errata, findings, replication_table, verdicts
 from erpcourse.studies.catalog import PAPERS, STORED
 from erpcourse.teach import evidence
 
@@ -24,6 +24,7 @@ def judged(monkeypatch):
     def judge(claim, **cause):
         causes = {"c": {"title": "Why", "note": "Because.", "study": "again", **cause}}
         paper = {"claim": [{"text": "A result", "study": "s", **claim}], "cause": causes}
+        paper["guess"] = "A guess."
         monkeypatch.setattr(claims, "_published", lambda _: paper)
         monkeypatch.setattr(claims._Results, "_load", lambda _, name: (TABLES[name], []))
         return replication_table("brooks", folder="unused")
@@ -47,13 +48,24 @@ def judged(monkeypatch):
         ({**SECOND, "above": {"x": 1}}, ["reproduced"]),
         ({**SECOND, "above": {"x": 3}}, ["differs"]),
         ({**SECOND, "above": {"study": "again"}}, ["differs"]),
-        ({**SECOND, "below": 0.302}, ["same pattern"]),
+        ({**SECOND, "below": 0.302}, ["inconclusive"]),
+        ({**SECOND, "below": 0.298}, ["inconclusive"]),
+        ({**SECOND, "published": 0.39, "reference": 0.05}, ["same pattern"]),
+        ({**SECOND, "published": 0.41, "reference": 0.05}, ["differs"]),
+        ({**SECOND, "published": 0.45, "reference": 0.05, "n": 40}, ["reproduced"]),
+        ({**SECOND, "published": 0.30, "se": 0.11}, ["reproduced"]),
+        ({**SECOND, "published": 0.30, "se": 0.12}, ["inconclusive"]),
+        ({**SECOND, "published": 0.01, "se": 0.05}, ["differs"]),
+        ({**SECOND, "published": 0.30, "guess": True}, ["not testable"]),
+        ({**SECOND, "published": 0.90, "guess": True}, ["not testable"]),
+        ({**SECOND, "above": {"x": 1}, "guess": True}, ["not testable"]),
         ({**SECOND, "minus": {"x": 1}, "published": 0.25}, ["reproduced"]),
         ({**SECOND, "minus": {"x": 1}, "published": 0.0}, ["differs"]),
         ({**SECOND, "minus": {"x": 1}, "below": 0.28}, ["reproduced"]),
-        ({**SECOND, "study": "again", "minus": {"x": 1}, "published": 0.0}, ["reproduced"]),
+        ({**SECOND, "study": "again", "minus": {"x": 1}, "published": 0.0}, ["inconclusive"]),
         ({"summary": "max", "published": 0.6}, ["reproduced"]),
-        ({"each": {"x": [1, 2]}, "published": [0.05, 0.5]}, ["reproduced", "same pattern"]),
+        ({"each": {"x": [1, 2]}, "published": [0.05, 0.38]}, ["reproduced", "same pattern"]),
+        ({"each": {"x": [1, 2]}, "published": [0.05, 0.5]}, ["reproduced", "differs"]),
         ({"each": {"x": [2, 3]}, "published": [0.9, 0.4]}, ["differs", "differs"]),
     ],
 )
@@ -111,16 +123,16 @@ def test_every_published_result_is_judged_and_every_mismatch_explained(paper):
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_every_result_that_differs_has_a_cause_that_survives_its_retest(paper):
+def test_every_cause_has_a_retest_and_survives_it(paper):
     table = replication_table(paper)
     assert table.query("cause != '' and outcome == ''").claim.tolist() == []
-    untested = table.query("verdict == 'differs' and outcome in ['', 'no closer']")
-    assert untested.claim.tolist() == []
+    assert table.query("verdict == 'differs' and outcome == 'no closer'").claim.tolist() == []
 
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_no_claim_has_a_key_that_the_rule_would_ignore(paper):
     shared = {"text", "source", "note", "study", "where", "summary", "minus", "cause", "optional"}
+    shared |= {"guess"}
     number = {"published", "each", "n", "se", "spread", "rounding"}
     number |= {"reference", "series", "calibrated"}
     published = claims._published(paper)
@@ -131,14 +143,41 @@ def test_no_claim_has_a_key_that_the_rule_would_ignore(paper):
         assert set(cause) <= {"title", "note", "study", "where", "spread", "gap"}
 
 
-def test_the_readme_counts_the_verdicts_as_the_table_does():
+@pytest.mark.parametrize(
+    ("paper", "second"),
+    [
+        ("bowman", {None: "burst"}),
+        ("fields", {"N400": "forms", "P1": "forms", "P300": "weak_p300"}),
+    ],
+)
+def test_a_guessed_signal_supports_only_orderings_that_a_second_signal_confirms(paper, second):
+    results = claims._Results(paper, None)
+    for claim in claims._claims(paper):
+        if claim["study"] == "power" and not (claim.get("guess") or claim.get("calibrated")):
+            assert isinstance(claim.get("above", claim.get("below")), dict), claim["text"]
+            again = {**claim, "study": second[claim["where"].get("effect")]}
+            first = verdicts.judge(claim, results.look)["verdict"]
+            assert verdicts.judge(again, results.look_again)["verdict"] == first, claim["text"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (["reproduced", "same pattern", "inconclusive"], "held"),
+        (["reproduced", "reproduced", "differs"], "partly held"),
+        (["reproduced", "differs"], "mostly did not hold"),
+        (["differs", "not testable"], "did not hold"),
+        (["calibrated", "inconclusive", "not testable"], "not testable"),
+        (["inconclusive"], "inconclusive"),
+    ],
+)
+def test_a_main_claim_follows_from_its_rows(rows, expected):
+    assert findings.outcome(pd.Series(rows)) == expected
+
+
+def test_the_readme_gives_todays_verdicts():
     readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
-    n = replication_table().verdict.value_counts()
-    assert (
-        f"Of {n.sum()} published results, {n['reproduced']} are reproduced, "
-        f"{n['same pattern']} show the same pattern, "
-        f"{n['calibrated']} were used for calibration and {n['differs']} differ."
-    ) in readme
+    assert findings.headline() in readme, f"README.md should hold:\n{findings.headline()}"
 
 
 def test_changing_the_table_does_not_change_the_next_one():

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 import time
+from importlib.metadata import PackageNotFoundError
 
 import pandas as pd
 import pytest
@@ -162,3 +163,15 @@ def test_a_table_in_format_1_opens_whole(tmp_path):
     loaded = stored(NAME, folder=tmp_path)
     assert loaded.to_numpy().tolist() == [[4, "AGAT", 0.05, 0.03, 0.07, 0.01, 500]]
     assert loaded.attrs == {"seed": 7, "scale": "quick", "versions": "erpcourse-0.1.0 numpy-2.0.0"}
+
+
+def test_a_run_records_its_versions_without_numba(tmp_path, monkeypatch):
+    def version(name):
+        if name == "numba":
+            raise PackageNotFoundError(name)
+        return "1"
+
+    monkeypatch.setattr("erpcourse.studies.replicate.version", version)
+    module.replicate(["brooks.baseline"], tmp_path)
+    versions = stored("brooks.baseline", folder=tmp_path).attrs["versions"]
+    assert versions == "erpcourse-1 numpy-1 scipy-1 mne-1"
