@@ -1,15 +1,18 @@
-"""Notice when time-frequency power is expected to differ although nothing is there."""
+"""Notice when time-frequency power would pass a test although nothing is there."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from .._checks import Array
-from .._format import span
 from ..erps import ERPs
 from .cautions import Caution
 
-_MOST_BIAS = 0.1  # in standard errors of one point; a cluster adds up a far smaller one than 1
+_MOST_BIAS = 0.1  # in standard errors of one point, which a cluster adds up over many points
+_INSTEAD = (
+    "Compare two conditions with equally many trials instead. To test a change from baseline, "
+    "make an equally long baseline period, clear of the epoch's edges, the second condition."
+)
 
 
 def power_cautions(erps: ERPs, weights: Array) -> tuple[Caution, ...]:
@@ -20,24 +23,16 @@ def power_cautions(erps: ERPs, weights: Array) -> tuple[Caution, ...]:
     if erps.freqs is None or np.iscomplexobj(erps.data):
         return ()
     weights = weights.reshape(-1, *erps.data.shape[:2])
-    used = np.abs(weights).sum(axis=0) > 1e-12 * np.abs(weights).max()
-    raw = erps.data[used].min() >= 0
-    against_zero = np.any(
-        np.abs(weights.sum(axis=(1, 2))) > 1e-8 * np.abs(weights).sum(axis=(1, 2))
-    )
-    remedy = "Use time_frequency(..., baseline=), which keeps away from the epoch's edges."
-    if against_zero and raw:
-        return (Caution("Power is never negative, and always exceeds zero", remedy),)
-    if not raw and _has_clear_baseline(erps, erps.data[used]):
-        return ()  # noise adds the same power to the baseline, and has been subtracted with it
-    if against_zero:
-        clear = erps._about.get("clear")
-        where = f" (outside {span(*clear)})" if clear and clear[0] < clear[1] else ""
-        cause = (
-            f"Wavelets underestimate power near the edges of an epoch{where}, and the baseline or "
-            "the tested times may lie there"
-        )
-        return (Caution(cause, remedy),)
+    size = np.abs(weights).sum(axis=(1, 2))
+    used = np.abs(weights).sum(axis=0) > 1e-12 * size.max()
+    if np.any(np.abs(weights.sum(axis=(1, 2))) > 1e-8 * size):  # a test against zero
+        cause = "Power is never negative, and always exceeds zero"
+        if erps.data[used].min() < 0:
+            cause = (
+                "Power relative to a baseline is skewed, and is biased where the baseline or the "
+                "tested times lie near the epoch's edge"
+            )
+        return (Caution(cause, _INSTEAD),)
     if erps.n_trials is None:
         return ()
     # The noise in an average of n trials has power with a mean, and an SD, proportional to 1 / n.
@@ -49,21 +44,5 @@ def power_cautions(erps: ERPs, weights: Array) -> tuple[Caution, ...]:
         "An average of fewer trials keeps more noise power, and the trial counts of what is "
         f"compared differ (they run from {counts.min()} to {counts.max()})"
     )
-    remedy = (
-        "Average equally many trials with read or from_mne(..., equalize=True), or subtract the "
-        "noise with time_frequency(..., baseline=)."
-    )
+    remedy = "Average equally many trials: read the epochs with equalize=True."
     return (Caution(cause, remedy),)
-
-
-def _has_clear_baseline(erps: ERPs, averages: Array) -> bool:
-    """Say whether the data, and a baseline subtracted from them, lie clear of the edges."""
-    first, last = erps._about.get("clear", (np.inf, -np.inf))
-    if erps.times[0] < first or erps.times[-1] > last:
-        return False
-    if "baseline" in erps._about:
-        return True
-    # A baseline is a stretch that sums to zero in every series: two equal running sums.
-    series = averages.reshape(-1, len(erps.times))
-    sums = np.sort(np.append(0, np.cumsum(series.sum(axis=0))))
-    return bool(np.diff(sums).min() < 1e-12 * np.abs(series).sum() / len(erps.times))

@@ -46,7 +46,8 @@ def time_frequency(
     """Transform each waveform with Morlet wavelets.
 
     The power of an average is evoked power: what is not phase-locked has already cancelled.
-    Within half a wavelet of either end, values are pulled towards zero.
+    Within half a wavelet of either end, values are pulled towards zero. An average of fewer
+    trials keeps more noise power, so read the epochs with ``equalize=True`` before comparing power.
 
     Parameters
     ----------

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -10,31 +11,38 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._checks import Array, find, listing, safe_frame
-from ..._format import Report, p_text, span, statistic_text
+from ..._format import Report, p_text, span
+from ..._plottable import Plottable
 from ...erps import ERPs
 from ..cautions import announce
+from ..power_bias import power_cautions
+from .effect import Effect, statistic_at
 from .models import f_model
-from .results import Effect
 from .t_test import check_erps, region_means, warn_if_flat
-from .variances import unequal_noise
+from .variances import noise_cautions
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_DESIGN = ("conditions", "factors", "participants", "groups", "n_trials")
 
-def anova(erps: ERPs, effect: str | None = None, *, greenhouse_geisser: bool = False) -> Effect:
+
+def anova(
+    erps: ERPs,
+    effect: str | None = None,
+    *,
+    equal_var: bool = True,
+    greenhouse_geisser: bool = False,
+) -> Effect:
     """Run an F test of one main effect or interaction at every channel and time.
 
     The design is every factor of `erps`, with its groups if it has any. Groups count equally
-    whatever their size (Type III sums of squares), and are assumed to have equal variances. To
-    ignore them, use ``erps.replace(groups=None)``. An F test has no tail to choose.
+    whatever their size (Type III sums of squares). To ignore them, use
+    ``erps.replace(groups=None)``. An F test has no tail to choose.
 
-    A permutation test of the result is exact for any effect that involves "group". It is also
-    exact in a design without groups, unless two of the effect's factors have over two levels.
-    The remaining effects are tested by permuting residuals, which is approximate. Permuting three
-    or more levels assumes that they are equally noisy: a level with far fewer trials than the
-    others raises false positives above α. Then use `greenhouse_geisser` with `bonferroni` or `fdr`.
-    There is a warning when the data clearly show unequal noise in levels or in groups.
+    **For groups, and for three or more levels, give** ``equal_var=False``. The default assumes
+    that groups are equally variable and levels equally noisy, as do the permutation tests built
+    on it; it warns when the data clearly show otherwise.
 
     Parameters
     ----------
@@ -43,21 +51,27 @@ def anova(erps: ERPs, effect: str | None = None, *, greenhouse_geisser: bool = F
     effect : str
         A factor, or several joined by colons: "emotion", "group", "group:visibility:emotion".
         It may be left out when the design has only one factor.
+    equal_var : bool
+        False assumes neither equal variances nor sphericity. Each group then keeps its own
+        variance, the degrees of freedom are corrected, and permutation corrections flip signs.
     greenhouse_geisser : bool
-        Correct the parametric p values for unequal variances of the differences between levels.
-        This affects `bonferroni` and `fdr`. It does not protect the permutation tests.
+        With ``equal_var=True``: correct the parametric p values for unequal variances of the
+        differences between levels. It does not protect the permutation tests.
 
     Returns
     -------
     Effect
         F, uncorrected p and degrees of freedom, ready for any correction.
     """
-    result = _anova(erps, effect, greenhouse_geisser)
+    result = _anova(erps, effect, equal_var, greenhouse_geisser, erps)
     warn_if_flat(result.model, erps.channels)
     return result
 
 
-def _anova(erps: ERPs, effect: str | None, greenhouse_geisser: bool) -> Effect:
+def _anova(
+    erps: ERPs, effect: str | None, equal_var: bool, greenhouse_geisser: bool, source: ERPs
+) -> Effect:
+    """Test `erps`, which are `source` or the means of its points."""
     check_erps(erps)
     groups = tuple(dict.fromkeys(erps.groups or ()))
     groups = groups if len(groups) > 1 else ()
@@ -68,35 +82,49 @@ def _anova(erps: ERPs, effect: str | None, greenhouse_geisser: bool) -> Effect:
     numbers = np.array([groups.index(name) for name in erps.groups or ()]) if groups else None
     cells = _cells(erps)
     data = erps.data[:, cells]
-    model = f_model(data, levels, within, numbers, "group" in factors)
+    model = f_model(data, levels, within, numbers, "group" in factors, equal_var)
+    if not equal_var:  # with groups, the model's own degrees of freedom include this correction
+        greenhouse_geisser = not groups and model.df_effect > 1
     counts = None if erps.n_trials is None else erps.n_trials[:, cells]
-    cautions = unequal_noise(model, groups, counts, greenhouse_geisser=greenhouse_geisser)
+    cautions, tail = noise_cautions(model, groups, counts, equal_var, greenhouse_geisser)
+    weights = np.einsum("en,sc->esnc", model.effect_rows(), model.contrasts)[..., np.argsort(cells)]
+    cautions = power_cautions(source, weights) or cautions
     announce(caution for caution in cautions if caution.parametric)
 
-    # Cell means with the groups last, averaged over the factors outside the effect.
-    means = np.stack([data[model.groups == g].mean(axis=0) for g in range(len(model.sizes))], 1)
-    means = means.reshape(*map(len, design.values()), *data.shape[2:])
-    means = means.mean(axis=tuple(i for i, factor in enumerate(design) if factor not in factors))
-    names = itertools.product(*(design[factor] for factor in design if factor in factors))
-    waves = dict(zip(map("/".join, names), means.reshape(-1, *data.shape[2:])))
+    # Each participant's cells, averaged over the factors outside the effect.
+    values = data.reshape(len(data), *levels, *data.shape[2:])
+    values = values.mean(axis=tuple(i + 1 for i in range(len(levels)) if i not in within))
+    values = values.reshape(len(data), -1, *data.shape[2:])
+    samples, sample_groups = {}, {}
+    names = itertools.product(*(names for f, names in erps.levels.items() if f in factors))
+    for cell, name in enumerate(names):
+        for number, group in enumerate(groups if model.between else [""]):
+            key = "/".join([*name, group] if group else name)
+            samples[key] = values[model.groups == number if group else slice(None), cell]
+            sample_groups[key] = group
+    equal_groups = len(model.groups) / len(model.sizes) / np.take(model.sizes, model.groups)
 
     varied = {factor: len(names) for factor, names in design.items() if len(names) > 1}
     kind = "mixed" if len(varied) > 1 else "between-groups"
     layout = " × ".join(f"{size} ({factor})" for factor, size in varied.items())
     sample = f"n = {' + '.join(map(str, model.sizes))}"
     sample += ", Type III sums of squares" if groups and kind == "mixed" else ""
+    sample += ", each group with its own variance" if groups and not equal_var else ""
     crossed = " × ".join(factors)
     return Effect(
         model=model,
         erps=erps,
         label=f"the {crossed} interaction" if factors[1:] else f"the main effect of {crossed}",
         test=f"a {kind if groups else 'repeated-measures'} ANOVA of {layout} levels ({sample})",
-        waves=waves,
+        samples=samples,
+        sample_groups=sample_groups,
+        weights=None if model.between else equal_groups,
         conditions=erps.conditions,
         groups=groups,
         epsilon=model.epsilon() if greenhouse_geisser else None,
         shuffled=tuple(factor for factor in factors if len(design[factor]) > 2),
         cautions=cautions,
+        tail_cautions=tail,
     )
 
 
@@ -142,15 +170,15 @@ def _cells(erps: ERPs) -> list[int]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MeanAmplitudeAnova:
+class MeanAmplitudeAnova(Plottable):
     """One F test of the mean amplitude in a window.
 
     Attributes
     ----------
     statistic, pvalue : float
         F and its p value.
-    df : pair of int
-        Degrees of freedom of the effect and of the error, before any correction.
+    df : pair of numbers
+        Degrees of freedom of the effect and of the error, before any correction by `epsilon`.
     epsilon : float or None
         The Greenhouse-Geisser ε, if `pvalue` is corrected with it.
     partial_eta_squared : float
@@ -163,9 +191,11 @@ class MeanAmplitudeAnova:
         Why the p value may be too small; empty if no reason was found.
     """
 
+    _plotter = "anova.plot_means"
+
     statistic: float
     pvalue: float
-    df: tuple[int, int]
+    df: tuple[float, float]
     epsilon: float | None
     partial_eta_squared: float
     means: dict[str, float]
@@ -173,10 +203,10 @@ class MeanAmplitudeAnova:
     label: str
     warnings: tuple[str, ...]
     _methods: str
+    _effect: Effect
 
     def _outcome(self) -> str:
-        df = np.multiply(self.df, self.epsilon or 1)
-        text = f"{statistic_text('F', tuple(df), self.statistic)}, {p_text(self.pvalue)}"
+        text = f"{statistic_at(self._effect, (0, 0))}, {p_text(self.pvalue)}"
         text += f", partial η² = {self.partial_eta_squared:.2f}"
         return text + (f", Greenhouse-Geisser ε = {self.epsilon:.2f}" if self.epsilon else "")
 
@@ -204,6 +234,7 @@ def mean_amplitude_anova(
     tmin: float | None = None,
     tmax: float | None = None,
     channels: str | Sequence[str] | None = None,
+    equal_var: bool = True,
     greenhouse_geisser: bool = False,
 ) -> MeanAmplitudeAnova:
     """Average over a window and a set of channels, then run one ANOVA.
@@ -221,8 +252,8 @@ def mean_amplitude_anova(
         The window in seconds, both ends included. By default, the whole epoch.
     channels : str or sequence of str, optional
         The channels to average. By default, all.
-    greenhouse_geisser : bool
-        Correct the p value for unequal variances of the differences between levels.
+    equal_var, greenhouse_geisser : bool
+        As in `anova`. For groups, and for three or more levels, give ``equal_var=False``.
 
     Returns
     -------
@@ -232,29 +263,31 @@ def mean_amplitude_anova(
     check_erps(erps)
     region = erps.pick(channels=channels, tmin=tmin, tmax=tmax)
     amplitudes = region_means(region.data.reshape(*region.data.shape[:2], -1))
-    # A frequency axis keeps ERPs from mistaking small means for volts.
-    means = region.replace(
-        data=amplitudes[..., None, None, None], times=[0], channels=["mean"], freqs=[1]
-    )
-    test = _anova(means, effect, greenhouse_geisser)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*looks like volts")  # a small mean does
+        design = {name: getattr(region, name) for name in _DESIGN}
+        means = ERPs(amplitudes[..., None, None], times=[0], channels=["mean"], **design)
+    test = _anova(means, effect, equal_var, greenhouse_geisser, region)
     if test.flat.any():
         raise ValueError(
             f"The mean amplitude of {listing(region.channels, 8)} has no error variance, so F is "
             "undefined. Check for flat channels and for copies of a condition."
         )
-    f, (df_effect, df_error) = test.statistic.item(), test.df
+    model = test.model
+    explained = np.sum(np.tensordot(model.effect_rows(), model.scores, 1) ** 2)
     place = f"{', '.join(region.channels)} and {span(*region.times[[0, -1]])}"
     if region.freqs is not None:
         place += f" ({region.freqs[0]:.3g} to {region.freqs[-1]:.3g} Hz)"
     return MeanAmplitudeAnova(
-        statistic=f,
+        statistic=test.statistic.item(),
         pvalue=test.pvalue.item(),
-        df=test.df,
+        df=(np.asarray(test.df[0]).item(), np.asarray(test.df[1]).item()),
         epsilon=None if test.epsilon is None else test.epsilon.item(),
-        partial_eta_squared=f * df_effect / (f * df_effect + df_error),
+        partial_eta_squared=float(explained / (explained + np.sum(model.residuals() ** 2))),
         means={name: wave.item() for name, wave in test.waves.items()},
         amplitudes=amplitudes,
         label=test.label,
         warnings=test.warnings,
         _methods=f"We averaged over {place}, and tested the means with {test.test}.",
+        _effect=test,
     )

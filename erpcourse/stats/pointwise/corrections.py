@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import montage
-from ..._checks import Array, Seed, check_alpha, choose, warn
+from ..._checks import Array, Seed, check_alpha, choose, listing, warn
 from ..._format import decimal, statistic_text
-from ..cautions import announce
+from ..cautions import announce, settle_seed
 from ..permutation.clusters import Graph, check_neighbors, find_clusters
 from ..permutation.engine import max_pvalues, null_distribution
 from ..permutation.rearrangements import Rearrangements
+from .effect import Effect
 from .models import Model
-from .results import Cluster, Effect, Result
+from .report import held
+from .results import Cluster, Result
 
 _FDR_METHODS = {
     "bh": "Benjamini and Hochberg (1995)",
@@ -55,7 +58,7 @@ def bonferroni(effect: Effect, *, alpha: float = 0.05) -> Result:
     Parameters
     ----------
     effect : Effect
-        From `t_test` or `anova`.
+        From `t_test`, `anova` or `regression`.
     alpha : float
         The chance of any false positive.
 
@@ -65,6 +68,7 @@ def bonferroni(effect: Effect, *, alpha: float = 0.05) -> Result:
         With adjusted p values and `critical_p`.
     """
     alpha, pvalue = check_alpha(alpha), _adjusted(effect, adjust_bonferroni)
+    doubts = parametric_warnings(effect)
     critical = alpha / max(int(np.sum(~effect.flat)), 1)
     return Result(
         effect=effect,
@@ -73,7 +77,8 @@ def bonferroni(effect: Effect, *, alpha: float = 0.05) -> Result:
         significant=pvalue <= alpha,
         pvalue=pvalue,
         critical_p=critical,
-        procedure=f"The Bonferroni correction controlled the familywise error rate at "
+        warnings=doubts,
+        procedure=f"The Bonferroni correction {held(doubts)} the familywise error rate at "
         f"{decimal(alpha)} (critical p = {decimal(critical)}).",
     )
 
@@ -84,7 +89,7 @@ def fdr(effect: Effect, *, method: str = "bh", alpha: float = 0.05) -> Result:
     Parameters
     ----------
     effect : Effect
-        From `t_test` or `anova`.
+        From `t_test`, `anova` or `regression`.
     method : {"bh", "by", "bky"}
         Benjamini-Hochberg holds for independent or positively dependent tests, and
         Benjamini-Yekutieli for any. The two-stage Benjamini-Krieger-Yekutieli gains power when
@@ -100,7 +105,7 @@ def fdr(effect: Effect, *, method: str = "bh", alpha: float = 0.05) -> Result:
     """
     alpha, method = check_alpha(alpha), choose(method, _FDR_METHODS, "method")
     pvalue = _adjusted(effect, lambda p: adjust_fdr(p, method, alpha))
-    significant = pvalue <= alpha
+    significant, doubts = pvalue <= alpha, parametric_warnings(effect)
     return Result(
         effect=effect,
         method=f"FDR ({method.upper()})",
@@ -108,8 +113,9 @@ def fdr(effect: Effect, *, method: str = "bh", alpha: float = 0.05) -> Result:
         significant=significant,
         pvalue=pvalue,
         critical_p=float(effect.pvalue[significant].max()) if significant.any() else None,
-        procedure=f"The false discovery rate was controlled at {decimal(alpha)} by the procedure "
-        f"of {_FDR_METHODS[method]}, so some significant points may be false positives.",
+        warnings=doubts,
+        procedure=f"The procedure of {_FDR_METHODS[method]} {held(doubts)} the false discovery "
+        f"rate at {decimal(alpha)}, so some significant points may be false positives.",
     )
 
 
@@ -128,7 +134,7 @@ def max_statistic(
     Parameters
     ----------
     effect : Effect
-        From `t_test` or `anova`.
+        From `t_test`, `anova` or `regression`.
     alpha : float
         The chance of any false positive.
     n_permutations : int
@@ -144,7 +150,7 @@ def max_statistic(
         With adjusted p values, the critical statistic as `threshold`, and `null`.
     """
     alpha, model = check_alpha(alpha), check_effect(effect)
-    draws = rearrange(effect, n_permutations, rng, alpha)
+    draws, fields = rearrange(effect, n_permutations, rng, alpha)
     null = null_distribution(model, draws, n_jobs=n_jobs).maximum
     pvalue = max_pvalues(model, draws, null)
     largest = {"two-sided": "largest |t|", "greater": f"largest {model.kind}", "less": "lowest t"}
@@ -156,9 +162,10 @@ def max_statistic(
         pvalue=pvalue,
         threshold=draws.critical(null, alpha),
         null=null,
-        enumerated=draws.enumerated,
+        **fields,
         procedure=f"A permutation test of the {largest[model.alternative]} over all points "
-        f"(Blair & Karniski, 1993) controlled the familywise error rate at {decimal(alpha)}.",
+        f"(Blair & Karniski, 1993) {held(fields['warnings'])} the familywise error rate at "
+        f"{decimal(alpha)}.",
     )
 
 
@@ -181,12 +188,13 @@ def cluster_mass(
     Parameters
     ----------
     effect : Effect
-        From `t_test` or `anova`.
+        From `t_test`, `anova` or `regression`.
     threshold_p : float
         The uncorrected p value below which a point joins a cluster, under the effect's alternative
-        and without any Greenhouse-Geisser correction. Choose it before seeing the results.
+        and with the degrees of freedom for equal variances. Choose it before seeing the results.
     neighbors : array of bool, channel × channel, optional
-        Symmetric, in the order of the channels. By default, `find_neighbors` of their names.
+        Symmetric, in the order of the channels. By default they follow from the data's own
+        positions, or else from 10-20 names: see `find_neighbors`.
     alpha : float
         The chance of any significant cluster when there is no effect.
     n_permutations : int
@@ -208,22 +216,15 @@ def cluster_mass(
             f"threshold_p={threshold_p} would let points with no effect, or the opposite effect, "
             "into clusters. Use a value below 0.5, such as 0.05."
         )
-    names = effect.channels
-    if neighbors is None:
-        neighbors = montage.find_neighbors(names) if len(names) > 1 else [[False]]
-    neighbors = check_neighbors(neighbors, len(names)) & ~np.eye(len(names), dtype=bool)
-    graph = Graph.of(neighbors, model.statistic.shape)
-    draws = rearrange(effect, n_permutations, rng, alpha)
+    neighbors, graph, joined = neighbor_graph(effect, neighbors)
+    draws, fields = rearrange(effect, n_permutations, rng, alpha)
     null = null_distribution(model, draws, [threshold], graph, n_jobs).masses[0]
     found = find_clusters(model, threshold, graph)
     pvalues = draws.pvalue(np.abs(found.masses), null)
     pvalue = found.spread(pvalues)
 
-    joined = "time" if effect.freqs is None else "time or frequency"
-    if neighbors.any():
-        joined += f" or on neighbouring channels ({neighbors.sum(1).mean():.1f} each on average)"
     limit = statistic_text(
-        model.kind, model.df, -threshold if model.alternative == "less" else threshold
+        model.kind, model.nominal_df, -threshold if model.alternative == "less" else threshold
     )
     limit = limit.replace("= ", "= ±") if model.alternative == "two-sided" else limit
     signs = ", each sign apart" if model.alternative == "two-sided" else ""
@@ -239,7 +240,7 @@ def cluster_mass(
         ),
         threshold=threshold,
         null=null,
-        enumerated=draws.enumerated,
+        **fields,
         neighbors=neighbors,
         procedure="We corrected for multiple comparisons with a cluster-based permutation test "
         f"(Maris & Oostenveld, 2007) at α = {decimal(alpha)}. Points beyond {limit} (p < "
@@ -253,19 +254,54 @@ def check_effect(effect: Effect) -> Model:
     """Return the model behind an effect, and refuse anything else."""
     if not isinstance(effect, Effect):
         raise TypeError(
-            f"A correction takes the result of t_test or anova, not {type(effect).__name__}."
+            f"A correction takes the result of t_test, anova or regression, not "
+            f"{type(effect).__name__}."
         )
     return effect.model
 
 
-def rearrange(effect: Effect, n_permutations: int, rng: Seed, alpha: float) -> Rearrangements:
-    """Draw an effect's rearrangements. Warn if they are in doubt, or too few to reach `alpha`."""
-    model = effect.model
+def neighbor_graph(effect: Effect, neighbors: ArrayLike | None) -> tuple[Array, Graph, str]:
+    """Return the channels' links, the graph of the map, and words for what counts as adjacent."""
+    names = effect.channels
+    unplaced: list[str] = []
+    if neighbors is None:
+        neighbors, unplaced = montage.default_neighbors(effect.erps)
+    links = check_neighbors(neighbors, len(names)) & ~np.eye(len(names), dtype=bool)
+    joined = "time" if effect.freqs is None else "time or frequency"
+    if links.any():
+        joined += f" or on neighbouring channels ({links.sum(1).mean():.1f} each on average)"
+    if unplaced:
+        joined += f" (none for {', '.join(unplaced)}, of unknown position)"
+        warn(
+            f"No scalp position is known for {listing(unplaced)}, so they have no neighbours. To "
+            "link them, give the cap with erps.replace(positions=...)."
+        )
+    return links, Graph.of(links, effect.statistic.shape), joined
+
+
+def rearrange(
+    effect: Effect, n_permutations: int, rng: Seed, alpha: float
+) -> tuple[Rearrangements, dict[str, Any]]:
+    """Draw an effect's rearrangements, and return them with the fields of `Result` that they fill.
+
+    Warn if they are in doubt, or too few to reach `alpha`.
+    """
+    model, (rng, seed) = effect.model, settle_seed(rng)
     draws = model.rearrangements(n_permutations, rng)
-    announce(c for c in effect.cautions if c.permutation and not c.parametric)  # not yet given
-    for problem in draws.shortfall(model.n_ties, alpha):
+    cautions = [caution for caution in effect.cautions if caution.permutation]
+    announce(caution for caution in cautions if not caution.parametric)  # not yet given
+    too_few = draws.shortfall(model.n_ties, alpha)
+    for problem in too_few:
         warn(problem)
-    return draws
+    warnings = (*too_few, *(caution.sentence() for caution in cautions))
+    return draws, {"enumerated": draws.enumerated, "seed": seed, "warnings": warnings}
+
+
+def parametric_warnings(effect: Effect) -> tuple[str, ...]:
+    """Return the doubts about a correction of parametric p values, and warn of the new ones."""
+    cautions = effect.tail_cautions if np.sum(~effect.flat) > 1 else ()
+    announce(cautions)
+    return (*effect.warnings, *(caution.sentence() for caution in cautions))
 
 
 def _adjusted(effect: Effect, adjust: Callable[[Array], Array]) -> Array:

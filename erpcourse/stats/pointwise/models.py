@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property, reduce
 from typing import Any
 
@@ -18,6 +18,7 @@ from scipy import special
 
 from ..._checks import Array, Seed, choose
 from ..permutation.rearrangements import Rearrangements, cell_shuffles, group_shuffles, sign_flips
+from .residuals import RearrangedResiduals
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 
@@ -40,6 +41,10 @@ class Model:
     exact : bool
         Whether the rearranged values are exchangeable, as opposed to residuals.
     """
+
+    # For a report, where the usual words do not fit: what is rearranged, what that assumes, and
+    # why the test is approximate.
+    wording: tuple[str, str, str] | None = None
 
     def __init__(
         self,
@@ -69,7 +74,7 @@ class Model:
         self.exact = between or (exact and not len(self.nuisance))
         self.df_effect = n_scores * len(self.tested)
         self.df_error = n_scores * (n - len(self.sizes))
-        self.df: Any = self.df_error if self.kind == "t" else (self.df_effect, self.df_error)
+        self.df: Any = self.nominal_df
 
         scores = scores.reshape(n, n_scores, -1)
         if between:
@@ -79,7 +84,10 @@ class Model:
             others = self.nuisance[:, self.groups]
             scores = scores - np.tensordot(others.T @ others, scores, 1)
         self.scores = scores
-        statistic, error = self.evaluate(scores, self.groups)
+        self._settle(*self.evaluate(scores, self.groups), magnitude, shape)
+
+    def _settle(self, statistic: Array, error: Array, magnitude: Array, shape: list[int]) -> None:
+        """Set `statistic` and `flat`, from the error sum of squares at each point."""
         # Flat: the error is no more than rounding, at this point or beside the noisier points.
         sd = np.sqrt(error / self.df_error)
         rank = len(sd) * 9 // 10
@@ -95,6 +103,10 @@ class Model:
         sums = members @ table
         means = sums / np.array(self.sizes)[:, None]
         return sums, (table - (means if len(means) == 1 else means[groups])).reshape(scores.shape)
+
+    def effect_rows(self) -> Array:
+        """Return the weight of each participant in each contrast of the effect."""
+        return self.tested[:, self.groups]
 
     def residuals(self) -> Array:
         """Return the scores less the mean of their group."""
@@ -124,14 +136,20 @@ class Model:
     @cached_property
     def pvalue(self) -> Array:
         """Uncorrected parametric p values."""
-        return np.where(self.flat, 1.0, self.pvalue_of(self.evidence))
+        return np.where(self.flat, 1.0, self.pvalue_of(self.evidence, self.df))
 
-    def pvalue_of(self, evidence: Array | float) -> Array:
-        """Return the uncorrected p value of any evidence."""
+    @property
+    def nominal_df(self) -> Any:
+        """The degrees of freedom for equal variances, which also set a cluster's threshold."""
+        return self.df_error if self.kind == "t" else (self.df_effect, self.df_error)
+
+    def pvalue_of(self, evidence: Array | float, df: Any = None) -> Array:
+        """Return the uncorrected p value of any evidence, by default with `nominal_df`."""
+        df = self.nominal_df if df is None else df
         if self.kind == "F":
-            return special.fdtrc(self.df_effect, self.df_error, np.maximum(evidence, 0))
+            return special.fdtrc(*df, np.maximum(evidence, 0))
         tails = 2 if self.alternative == "two-sided" else 1
-        return np.minimum(tails * special.stdtr(self.df, -evidence), 1)
+        return np.minimum(tails * special.stdtr(df, -evidence), 1)
 
     def critical(self, p: float) -> float:
         """Return the evidence at which the uncorrected p value equals `p`."""
@@ -171,24 +189,68 @@ class Model:
         return cell_shuffles(len(self.groups), self.basis.shape[1], n_permutations, rng)
 
 
-class _Welch(Model):
-    """Two groups, each with its own variance. `df` is then a map."""
+class Unpooled(Model):
+    """Groups that each keep their own covariance, tested by a wild bootstrap. `df` holds maps.
+
+    The effect's sum of squares is divided by what the groups' own variances make of it. For two
+    groups that is Welch's t; for more, Brown and Forsythe's F. The degrees of freedom are Box's.
+    """
+
+    wording = (
+        "sign flips of each participant's residuals from their group's mean (a wild bootstrap)",
+        "those residuals are symmetric, though not that groups or levels are equally variable",
+        "the residuals are estimated",
+    )
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         if min(self.sizes) < 2:
-            raise ValueError("Welch's test needs at least two participants in each group.")
-        samples = [self.scores[self.groups == g].reshape(-1, *self.flat.shape) for g in (0, 1)]
-        errors = [np.where(self.flat, 1, x.var(axis=0, ddof=1)) / len(x) for x in samples]
-        difference = samples[0].mean(axis=0) - samples[1].mean(axis=0)
-        self.statistic = np.where(self.flat, 0.0, difference / np.sqrt(sum(errors)))
-        self.df = sum(errors) ** 2 / sum(e**2 / (n - 1) for e, n in zip(errors, self.sizes))
+            raise ValueError("equal_var=False needs at least two participants in each group.")
+        sizes, residuals, shape = np.array(self.sizes), self.residuals(), self.flat.shape
+        residuals[..., self.flat.ravel()] = 1  # any values that can be divided by
+        samples = [residuals[self.groups == g] for g in range(len(sizes))]
+        covariances = np.array([np.einsum("nap,nbp->abp", x, x) / (len(x) - 1) for x in samples])
+        weights = self.tested * np.sqrt(sizes)
+        overlap = weights.T @ weights  # its diagonal is each group's part in the effect
+        error = np.diag(overlap) @ np.einsum("gaap->gp", covariances)
+        products = np.einsum("gabp,habp->ghp", covariances, covariances)
+        df_effect = error**2 / np.tensordot(overlap**2, products)
+        df_error = error**2 / np.tensordot(np.diag(np.diag(overlap) ** 2 / (sizes - 1)), products)
+
+        effect = np.tensordot(self.effect_rows(), self.scores, 1) / np.sqrt(error)
+        statistic = effect[0, 0] if self.kind == "t" else np.sum(effect**2, axis=(0, 1))
+        self.statistic = np.where(self.flat, 0.0, statistic.reshape(shape))
+        self.df = df_error.reshape(shape)
+        self.df = self.df if self.kind == "t" else (df_effect.reshape(shape), self.df)
+        self.exact = False
+
+    @property
+    def n_ties(self) -> int:
+        return 1
 
     def rearrangements(self, n_permutations: int, rng: Seed = None) -> Rearrangements:
-        raise ValueError(
-            "Permuting participants assumes that the groups are equally variable, which "
-            "equal_var=False denies. Correct Welch's test with bonferroni or fdr."
+        return sign_flips(len(self.groups), n_permutations, rng)
+
+    @cached_property
+    def rearranged(self) -> Callable[[Array], Array]:
+        """Turns a block of signs into maps, by flipping each participant's residuals."""
+        left = 1 - 1 / np.take(self.sizes, self.groups)  # of a variance, after fitting the mean
+        residuals, effect = self.residuals() / np.sqrt(left)[:, None, None], self.effect_rows()
+        fitted = np.equal.outer(range(len(self.sizes)), self.groups) / np.sqrt(self.sizes)[:, None]
+        weights, signed = np.sum(effect**2, axis=0) / left, self.kind == "t"
+        return RearrangedResiduals(
+            residuals, effect, fitted, weights, self.flat, signed, np.float32
         )
+
+
+@cache
+def _group_weights(sizes: tuple[int, ...], between: bool) -> tuple[Array, Array]:
+    """Return the weights of the tested effect, and of group differences that are not tested."""
+    root = np.sqrt(sizes)
+    mean = root if between else 1 / root  # weighted by group size, or with groups counting equally
+    axes = np.linalg.qr(mean[:, None], mode="complete").Q.T
+    weights = axes * np.where(axes[:, :1] < 0, -1, 1) / root
+    return (weights[1:], weights[:0]) if between else (weights[:1], weights[1:])
 
 
 def t_model(
@@ -209,8 +271,8 @@ def t_model(
     magnitude = np.abs(values).max(axis=axis)
     scores = np.moveaxis(values if minus is None else values - np.asarray(minus), axis, 0)
     alternative = choose(alternative, ALTERNATIVES, "alternative")
-    model, signs = Model if equal_var else _Welch, [[1] if minus is None else [1, -1]]
-    between = groups is not None
+    signs, between = [[1] if minus is None else [1, -1]], groups is not None
+    model = Unpooled if between and not equal_var else Model
     return model(scores[:, None], magnitude, groups, between, alternative, contrasts=signs)
 
 
@@ -220,11 +282,13 @@ def f_model(
     within: Sequence[int],
     groups: ArrayLike | None = None,
     between: bool = False,
+    equal_var: bool = True,
 ) -> Model:
     """Test one effect of a factorial design, with Type III sums of squares.
 
     `data` is participant × cell × map, with the cells in C order of `levels`. The effect crosses
-    the factors at the positions `within` and, if `between`, the groups.
+    the factors at the positions `within` and, if `between`, the groups. Without `equal_var`, no
+    cell changes place with another: a participant's scores all change sign together.
     """
     data = np.asarray(data, dtype=float)
     cells = data.reshape(*data.shape[:2], -1)
@@ -234,26 +298,17 @@ def f_model(
     lengths = np.linalg.norm(contrasts, axis=1, keepdims=True)
     scores /= lengths
     # Two-level factors are subtracted away. The cells of the others remain to be shuffled.
-    shuffled = [parts[i] for i in sorted(within) if levels[i] > 2]
+    shuffled = [parts[i] for i in sorted(within) if levels[i] > 2 and equal_var]
     basis = reduce(np.kron, shuffled) if shuffled else None
     if basis is not None:
         basis = basis / np.linalg.norm(basis, axis=1, keepdims=True)
     magnitude = np.maximum(cells.max(axis=(0, 1)), -cells.min(axis=(0, 1)))
     scores = scores.reshape(len(data), -1, *data.shape[2:])
+    model = Model if equal_var or groups is None else Unpooled
     exact = len(shuffled) < 2
-    return Model(scores, magnitude, groups, between, None, basis, exact, contrasts / lengths)
+    return model(scores, magnitude, groups, between, None, basis, exact, contrasts / lengths)
 
 
 def _helmert(k: int) -> Array:
     """Return orthogonal contrasts of `k` levels, as whole numbers so that ties stay ties."""
     return (np.tri(k, k, -1) - np.diag(np.arange(k)))[1:]
-
-
-@cache
-def _group_weights(sizes: tuple[int, ...], between: bool) -> tuple[Array, Array]:
-    """Return the weights of the tested effect, and of group differences that are not tested."""
-    root = np.sqrt(sizes)
-    mean = root if between else 1 / root  # weighted by group size, or with groups counting equally
-    axes = np.linalg.qr(mean[:, None], mode="complete").Q.T
-    weights = axes * np.where(axes[:, :1] < 0, -1, 1) / root
-    return (weights[1:], weights[:0]) if between else (weights[:1], weights[1:])

@@ -1,105 +1,20 @@
-"""What the tests and the corrections return."""
+"""What the corrections return."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import special
 
 from ..._checks import Array, safe_frame
-from ..._format import Report
+from ..._format import Report, counted, decimal
 from ..._plottable import Plottable
-from ..permutation.rearrangements import Rearrangements
 from . import report
+from .effect import Effect, borrowed, extent, long_table, methods_text
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from ...erps import ERPs
-    from ..cautions import Caution
-    from .models import Model
-
-
-def _borrowed(owner: str, name: str) -> Any:
-    """Make a read-only attribute that is looked up on another attribute."""
-    return property(lambda self: getattr(getattr(self, owner), name))
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Effect(Plottable):
-    """A t or F test at every channel and time, not yet corrected for multiple comparisons.
-
-    Attributes
-    ----------
-    statistic, pvalue : array, channel [× frequency] × time
-        t or F, and its uncorrected parametric p value.
-    df : int or pair of int
-        Degrees of freedom. For F, those of the effect and of the error. For Welch's t, a map.
-    kind, alternative, label : str
-        "t" or "F"; the alternative hypothesis; the name of the effect.
-    flat : array of bool
-        Points without variance. Their statistic is 0, their p is 1, and no correction counts them.
-    estimate : array or None
-        The mean or mean difference that a t test tests.
-    epsilon : array or None
-        The Greenhouse-Geisser ε, if `pvalue` is corrected with it. `df` is not.
-    warnings : tuple of str
-        Why `pvalue` may be too small; empty if no reason was found.
-    waves : dict of array
-        The grand average of each cell that is compared.
-    erps, conditions, groups, times, channels, freqs
-        The data that were tested, and their labels.
-    """
-
-    _plotter = "results.plot_effect"
-
-    model: Model
-    erps: ERPs
-    label: str
-    test: str
-    waves: dict[str, Array]
-    conditions: tuple[str, ...]
-    groups: tuple[str, ...] = ()
-    estimate: Array | None = None
-    epsilon: Array | None = None
-    shuffled: tuple[str, ...] = ()
-    cautions: tuple[Caution, ...] = ()
-
-    statistic = _borrowed("model", "statistic")
-    df = _borrowed("model", "df")
-    kind = _borrowed("model", "kind")
-    alternative = _borrowed("model", "alternative")
-    flat = _borrowed("model", "flat")
-    times = _borrowed("erps", "times")
-    channels = _borrowed("erps", "channels")
-    freqs = _borrowed("erps", "freqs")
-
-    @cached_property
-    def pvalue(self) -> Array:
-        if self.epsilon is None:
-            return self.model.pvalue
-        return special.fdtrc(self.df[0] * self.epsilon, self.df[1] * self.epsilon, self.statistic)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(caution.sentence() for caution in self.cautions if caution.parametric)
-
-    def report(self) -> Report:
-        """Return a paragraph about the test and its uncorrected results."""
-        return Report(report.uncorrected(self))
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return a table with one row for each point."""
-        maps = {"estimate": self.estimate, "statistic": self.statistic, "pvalue": self.pvalue}
-        df = self.df if isinstance(self.df, np.ndarray) else None
-        return _long_table(self, {**maps, "df": df, "epsilon": self.epsilon})
-
-    def __repr__(self) -> str:
-        lines = [f"Effect: {self.label}", self.test, f"{report.extent(self)}, uncorrected"]
-        return "\n  ".join([*lines, *self.warnings])
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +55,8 @@ class Result(Plottable):
         Corrected p values. For clusters, that of the cluster to which a point belongs, or 1.
     clusters : tuple of Cluster
         Every cluster, significant or not, largest first.
+    score : array
+        For `tfce`, the enhanced map, signed for t.
     critical_p : float
         The uncorrected p value that a point must reach.
     threshold : float
@@ -151,7 +68,7 @@ class Result(Plottable):
     enumerated : bool
         Whether those were all that exist, so that p has no Monte Carlo error.
     exact : bool
-        Whether the design allows an exact test. If not, residuals were permuted.
+        Whether the design allows an exact test. If not, residuals were rearranged.
     neighbors : array of bool, channel × channel
         The channels that clusters could join.
     warnings : tuple of str
@@ -174,11 +91,15 @@ class Result(Plottable):
     null: Array | None = None
     enumerated: bool | None = None
     neighbors: Array | None = None
+    score: Array | None = None
+    warnings: tuple[str, ...] = ()
+    seed: str = ""  # as a report words it
+    findings: str = ""  # results sentences, where the usual ones do not fit
 
-    statistic = _borrowed("effect", "statistic")
-    times = _borrowed("effect", "times")
-    channels = _borrowed("effect", "channels")
-    freqs = _borrowed("effect", "freqs")
+    statistic = borrowed("effect", "statistic")
+    times = borrowed("effect", "times")
+    channels = borrowed("effect", "channels")
+    freqs = borrowed("effect", "freqs")
 
     @property
     def n_permutations(self) -> int | None:
@@ -189,19 +110,14 @@ class Result(Plottable):
         return None if self.null is None else self.effect.model.exact
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        if self.null is None:
-            return self.effect.warnings
-        too_few = Rearrangements(self.null, bool(self.enumerated)).shortfall(
-            self.effect.model.n_ties, self.alpha
-        )
-        return (*too_few, *(c.sentence() for c in self.effect.cautions if c.permutation))
+    def _clustered(self) -> bool:
+        return self.method == "Cluster mass"
 
     def cluster_table(self) -> pd.DataFrame:
         """Return one row for each cluster. Its extent describes the sample and is not tested."""
         import pandas as pd
 
-        if self.neighbors is None:
+        if not self._clustered:
             raise ValueError(f"{self.method} forms no clusters. Use to_frame(), or cluster_mass.")
         columns = ["cluster", "mass", "pvalue", "significant", "n_points", "tmin", "tmax"]
         columns += ["peak_statistic", "peak_time", "peak_channel", "channels"]
@@ -223,25 +139,50 @@ class Result(Plottable):
     def to_frame(self) -> pd.DataFrame:
         """Return a table with one row for each point. Clusters count from 1; 0 is outside."""
         maps = {"statistic": self.statistic, "uncorrected_pvalue": self.effect.pvalue}
-        maps |= {"pvalue": self.pvalue, "significant": self.significant}
-        if self.neighbors is not None:
+        maps |= {"score": self.score, "pvalue": self.pvalue, "significant": self.significant}
+        if self._clustered:
             outside = np.zeros(self.statistic.shape, int)
             maps["cluster"] = self.clusters[0]._labels + 1 if self.clusters else outside
-        return _long_table(self.effect, maps)
+        return long_table(self.effect, maps)
+
+    def _draws(self) -> str:
+        """Say how many rearrangements there were, with a gap for what they were."""
+        count = f"{self.n_permutations:,}"
+        return f"all {count} {{}}" if self.enumerated else f"{count} random {{}} ({self.seed})"
 
     def report(self) -> Report:
         """Return a methods and results paragraph."""
-        return Report(report.paragraph(self))
+        effect, parametric, word = self.effect, self.null is None, report.significant(self.warnings)
+        text = [methods_text(effect, parametric), self.procedure]
+        if not parametric:
+            doubted, enumerated = bool(self.warnings), bool(self.enumerated)
+            text.append(report.rearranging(effect, self._draws(), doubted, enumerated))
+        if self.findings:
+            text.append(self.findings)
+        elif self._clustered:
+            masses = [(cluster.mass, cluster.pvalue) for cluster in self.clusters]
+            text.append(report.cluster_findings(masses, self.alpha, word))
+        else:
+            text.append(
+                report.point_findings(effect, self.significant, self.pvalue, parametric, word)
+            )
+        return Report(" ".join([*text, *self.warnings]))
 
     def __repr__(self) -> str:
-        return report.summary(self)
-
-
-def _long_table(effect: Effect, maps: dict[str, Array | None]) -> pd.DataFrame:
-    import pandas as pd
-
-    axes = {"channel": effect.channels, "frequency": effect.freqs, "time": effect.times}
-    axes = {name: labels for name, labels in axes.items() if labels is not None}
-    frame = pd.MultiIndex.from_product(list(axes.values()), names=list(axes)).to_frame(index=False)
-    columns = {name: values.ravel() for name, values in maps.items() if values is not None}
-    return safe_frame(frame.assign(**columns))
+        lines = [f"{self.method}: {self.effect.label}", extent(self.effect)]
+        if self.null is not None:
+            kind = ": exact" if self.enumerated else ": exact up to Monte Carlo error"
+            kind = kind * (not self.warnings) if self.exact else ": approximate, on residuals"
+            lines.append(self._draws().format("permutations") + kind)
+        if self.critical_p is not None:
+            lines.append(f"critical p = {decimal(self.critical_p)}")
+        level = f"{report.significant(self.warnings)} at α = {decimal(self.alpha)}"
+        if self._clustered:
+            found = sum(cluster.pvalue <= self.alpha for cluster in self.clusters)
+            lines.append(f"{found} of {counted(len(self.clusters), 'cluster')} {level}")
+            shown = self.clusters[: min(found, report.MOST_LISTED) or 1]
+            lines += [f"  {report.cluster_text((c.mass, c.pvalue))}" for c in shown]
+        else:
+            tested = counted(np.sum(~self.effect.flat), "point")
+            lines.append(f"{self.significant.sum():,} of {tested} {level}")
+        return "\n  ".join([*lines, *self.warnings])

@@ -8,24 +8,37 @@ import numpy as np
 
 from ..._checks import Array, Seed, check_alpha, choose
 from ..._format import decimal
+from ..cautions import OURS, Caution, announce
 from ..permutation.engine import map_permutations
 from ..permutation.rearrangements import Rearrangements
-from .corrections import check_effect, rearrange
+from .corrections import check_effect, parametric_warnings, rearrange
+from .effect import Effect, extent
 from .models import Model
-from .report import extent
-from .results import Effect, Result
+from .report import held
+from .results import Result
 
 METHODS = {"formula": "STW", "baseline": "STW (baseline)", "sign_flip": "STW (sign flips)"}
-_CAVEATS = {
+_PROCEDURES = {
     "formula": "The critical p came from the formula of van der Lubbe et al. (2014, 2019) with "
-    "α = {alpha}. The formula assumes independent samples, and does not control the familywise "
-    "error rate on autocorrelated data such as EEG (Coroiu, 2023).",
+    "α = {alpha}.",
     "baseline": "The critical p of van der Lubbe et al. (2014, 2019) for α = {alpha} was lowered, "
-    "if need be, until baseline data showed no effect (Coroiu, 2023, Appendix E). This does not "
-    "control the familywise error rate: new noise passes that limit up to half of the time.",
+    "if need be, until baseline data showed no effect (Coroiu, 2023, Appendix E).",
     "sign_flip": "The critical value was set by a permutation test of the strongest such pair, "
-    "which controlled the familywise error rate over pairs at {alpha}. A significant pair shows "
-    "an effect in at least one of its two samples.",
+    "which {held} the familywise error rate over pairs at {alpha}. A significant pair shows an "
+    f"effect in at least one of its two samples. {OURS}",
+}
+_REMEDY = 'Use calibration="sign_flip", or max_statistic.'
+_CAUTIONS = {
+    "formula": Caution(
+        "The formula assumes independent samples, and does not control the familywise error rate "
+        "on autocorrelated data such as EEG (Coroiu, 2023)",
+        _REMEDY,
+    ),
+    "baseline": Caution(
+        "Calibrating on a baseline does not control the familywise error rate, since new noise "
+        "passes that limit up to half of the time",
+        _REMEDY,
+    ),
 }
 
 
@@ -97,7 +110,7 @@ def successive_windows(
     Parameters
     ----------
     effect : Effect
-        From `t_test` or `anova`.
+        From `t_test`, `anova` or `regression`.
     calibration : {"formula", "baseline", "sign_flip"}
         "formula" is sqrt(α / ((t − 1)k)) for t samples and k channels, which assumes independent
         samples. "baseline" lowers it until `baseline` shows nothing (Coroiu, 2023, Appendix E);
@@ -126,21 +139,22 @@ def successive_windows(
         raise ValueError("Successive windows need at least two samples. Pick a longer period.")
     if calibration != "baseline" and (baseline is not None or step is not None):
         raise ValueError('baseline= and step= are used only with calibration="baseline".')
-    extras: dict[str, Any] = {}
+    fields: dict[str, Any]
     if calibration == "sign_flip":
-        draws = rearrange(effect, n_permutations, rng, alpha)
+        draws, fields = rearrange(effect, n_permutations, rng, alpha)
         null = pair_null(model, draws, n_jobs)
         pvalue = pair_pvalues(model, draws, null)
         threshold = draws.critical(null, alpha)
         significant, critical = pvalue <= alpha, float(model.pvalue_of(threshold))
-        extras = {"pvalue": pvalue, "threshold": threshold, "null": null}
-        extras["enumerated"] = draws.enumerated
+        fields |= {"pvalue": pvalue, "threshold": threshold, "null": null}
     else:
         critical = formula_p(_pairs(~effect.flat).sum(), alpha)
         if calibration == "baseline":
             step = None if step is None else check_alpha(step, "step")
             critical = baseline_p(_matching(baseline, effect).pvalue, critical, step)
         significant = in_pairs(effect.pvalue, critical)
+        announce([_CAUTIONS[calibration]])
+        fields = {"warnings": (_CAUTIONS[calibration].sentence(), *parametric_warnings(effect))}
     return Result(
         effect=effect,
         method=METHODS[calibration],
@@ -149,8 +163,8 @@ def successive_windows(
         critical_p=critical,
         procedure="We used the successive time window approach: a point counted only if it and an "
         f"adjacent sample of the same channel both had p < {decimal(critical)}. "
-        + _CAVEATS[calibration].format(alpha=decimal(alpha)),
-        **extras,
+        + _PROCEDURES[calibration].format(alpha=decimal(alpha), held=held(fields["warnings"])),
+        **fields,
     )
 
 

@@ -10,9 +10,10 @@ from ..._checks import Array, find, listing, warn
 from ..._format import contrast_label, counted
 from ...erps import ERPs
 from ..cautions import announce
+from ..power_bias import power_cautions
+from .effect import Effect
 from .models import Model, t_model
-from .results import Effect
-from .variances import unequal_noise
+from .variances import noise_cautions
 
 
 def t_test(
@@ -27,9 +28,9 @@ def t_test(
     """Run a t test at every channel and time.
 
     One condition is tested against zero, and two against each other (paired). With `groups`, that
-    condition or difference is compared between two groups, by default with Student's t. Like the
-    permutation tests built on it, this assumes equal variances: when the smaller group is also the
-    noisier one, false positives exceed α. There is a warning when the data clearly show that.
+    condition or difference is compared between two groups. **For groups, give**
+    ``equal_var=False``. The default, Student's t, assumes equal variances, as do the permutation
+    tests built on it; it warns when the data clearly show otherwise.
 
     Parameters
     ----------
@@ -44,14 +45,65 @@ def t_test(
     alternative : {"two-sided", "greater", "less"}
         "greater" looks for a positive mean or difference, and "less" for a negative one.
     equal_var : bool
-        With `groups`, False gives Welch's test. It can be corrected with `bonferroni` or `fdr`,
-        but not by permutation.
+        With `groups`, False gives Welch's t, and makes every permutation correction a wild
+        bootstrap. Without `groups` it changes nothing, since no variances are pooled.
 
     Returns
     -------
     Effect
         t, uncorrected p and degrees of freedom, ready for any correction.
     """
+    names = named_conditions(erps, condition, other)
+    label = " − ".join(names)
+
+    cells, signs = [erps.conditions.index(name) for name in names], [1, -1][: len(names)]
+    compared = () if groups is None else _two_groups(erps, groups)
+    members = [erps.members(name) for name in compared] or [np.ones(len(erps.data), bool)]
+    people = np.flatnonzero(np.any(members, axis=0))
+    first, *second = (erps.data[people, cell] for cell in cells)
+    numbers = members[1][people].astype(int) if compared else None
+    model = t_model(first, numbers, alternative, 0, second[0] if second else None, equal_var)
+    if compared:
+        tested = first - sum(second)
+        samples = {f"{name}: {label}": tested[numbers == g] for g, name in enumerate(compared)}
+        variance = "pooled variance" if equal_var else "Welch's unequal variances"
+        design, sample = (
+            "independent-samples",
+            f"{variance}, n = {' and '.join(map(str, model.sizes))}",
+        )
+        label = contrast_label(names, compared)
+    else:
+        samples = dict(zip(names, [first, *second]))
+        design, sample = "paired" if second else "one-sample", f"n = {len(people)}"
+        label += "" if second else " against zero"
+
+    warn_if_flat(model, erps.channels)
+    weights = np.zeros(erps.data.shape[:2])
+    weights[np.ix_(people, cells)] = np.outer(model.effect_rows(), signs)
+    counts = None if erps.n_trials is None else erps.n_trials[people][:, cells]
+    cautions, tail_cautions = noise_cautions(model, compared, counts, equal_var)
+    cautions = power_cautions(erps, weights) or cautions
+    announce(cautions)
+    tail = {"greater": ", for a positive effect", "less": ", for a negative effect"}
+    sides = "two-sided" if model.alternative == "two-sided" else "one-sided"
+    wave, *subtracted = (values.mean(axis=0) for values in samples.values())
+    return Effect(
+        model=model,
+        erps=erps,
+        label=label,
+        test=f"a {sides} {design} t test ({sample}{tail.get(model.alternative, '')})",
+        samples=samples,
+        sample_groups=dict(zip(samples, compared or ("", ""))),
+        conditions=tuple(names),
+        groups=compared,
+        estimate=wave - sum(subtracted),
+        cautions=cautions,
+        tail_cautions=tail_cautions,
+    )
+
+
+def named_conditions(erps: ERPs, condition: str | None, other: str | None) -> list[str]:
+    """Return the one or two conditions of a test, as the data spell them."""
     check_erps(erps)
     if condition is None and (other is not None or len(erps.conditions) > 1):
         raise ValueError(f"Name the condition to test, one of {listing(erps.conditions)}.")
@@ -59,52 +111,7 @@ def t_test(
     names = [erps.conditions[find(c, erps.conditions, "condition")] for c in given if c is not None]
     if len(set(names)) < len(names):
         raise ValueError(f"Cannot compare {names[0]!r} with itself. Name two different conditions.")
-    data = {name: erps.condition(name) for name in names}
-    label = " − ".join(names)
-
-    compared = () if groups is None else _two_groups(erps, groups)
-    if not compared:
-        if not equal_var:
-            raise ValueError("equal_var=False is for comparing groups. Give groups=, or omit it.")
-        numbers, people = None, np.arange(len(erps.data))
-        waves = {name: values.mean(axis=0) for name, values in data.items()}
-        design, sample = "one-sample" if other is None else "paired", f"n = {len(people)}"
-        label += " against zero" if other is None else ""
-    else:
-        members = [erps.members(name) for name in compared]
-        people = np.flatnonzero(members[0] | members[1])
-        numbers = members[1][people].astype(int)
-        means = [[values[mask].mean(axis=0) for values in data.values()] for mask in members]
-        waves = {f"{name}: {label}": m[0] - sum(m[1:]) for name, m in zip(compared, means)}
-        design = "independent-samples"
-        variance = "pooled variance" if equal_var else "Welch's unequal variances"
-        sample = f"{variance}, n = {members[0].sum()} and {members[1].sum()}"
-        label = contrast_label(names, compared)
-
-    first, *second = (values[people] for values in data.values())
-    if erps.freqs is not None and not second and not compared and first.min() >= 0:
-        warn("Power is never negative, so it always exceeds zero. Subtract a baseline first.")
-    minus = second[0] if second else None
-    model = t_model(first, numbers, alternative, minus=minus, equal_var=equal_var)
-    warn_if_flat(model, erps.channels)
-    cells = [erps.conditions.index(name) for name in names]
-    counts = None if erps.n_trials is None else erps.n_trials[people][:, cells]
-    cautions = unequal_noise(model, compared, counts) if equal_var else ()
-    announce(cautions)
-    tail = {"greater": ", for a positive effect", "less": ", for a negative effect"}
-    sides = "two-sided" if model.alternative == "two-sided" else "one-sided"
-    wave, *subtracted = waves.values()
-    return Effect(
-        model=model,
-        erps=erps,
-        label=label,
-        test=f"a {sides} {design} t test ({sample}{tail.get(model.alternative, '')})",
-        waves=waves,
-        conditions=tuple(names),
-        groups=compared,
-        estimate=wave - sum(subtracted),
-        cautions=cautions,
-    )
+    return names
 
 
 def _two_groups(erps: ERPs, groups: Sequence[str]) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""Notice unequal noise in groups or levels, which makes pooled and permuted p values too small.
+"""Notice unequal or skewed noise, which makes pooled and permuted p values too small.
 
 Each participant's scores have a covariance, taken over all points. Box's (1954) approximation
 turns the differences between groups, or between levels, into a false positive rate. A caution
@@ -13,10 +13,86 @@ from scipy import special
 from ..._checks import Array
 from ..cautions import Caution
 from .models import Model, f_model
+from .slopes import Slope
 
 _TAIL = 0.001  # corrections look far into the tail, where unequal noise does most harm
 _MOST_INFLATION = 1.5
 _CHANCE = 0.005
+_LARGE_GROUP = 20  # from here on, Welch's degrees of freedom hold far into the tail
+_LEVELS = "The differences between levels are not equally variable"
+_REMEDY = "Give equal_var=False."
+
+
+def noise_cautions(
+    model: Model,
+    groups: tuple[str, ...],
+    n_trials: Array | None,
+    equal_var: bool,
+    greenhouse_geisser: bool = False,
+) -> tuple[tuple[Caution, ...], tuple[Caution, ...]]:
+    """Return the cautions about an effect, and those that concern only its smallest p values.
+
+    Corrected degrees of freedom repair a p value near .05, but less well one near .001.
+    """
+    found = unequal_noise(model, groups, n_trials)
+    of_levels = [caution for caution in found if caution.cause.startswith(_LEVELS)]
+    repaired = of_levels if greenhouse_geisser else []
+    if not equal_var:
+        repaired = list(found) if min(model.sizes) < _LARGE_GROUP else of_levels
+    cautions = [c._replace(parametric=c not in repaired) for c in found] if equal_var else []
+    return (*cautions, *skewed(model)), tuple(map(in_the_tail, repaired[:1]))
+
+
+def in_the_tail(caution: Caution) -> Caution:
+    """Turn a caution about unequal noise into what is left of it with corrected df."""
+    return Caution(
+        f"{caution.cause}, and corrected degrees of freedom allow for that too little at the very "
+        "small p values on which this correction rests",
+        "Use max_statistic or cluster_mass, with equal_var=False.",
+        permutation=False,
+    )
+
+
+def uneven_scatter(model: Slope, predictor: str) -> tuple[Caution, ...]:
+    """Return a caution where those with most say in a slope are clearly the more variable."""
+    if model.flat.all():
+        return ()
+    residuals, say = model.residuals()[:, 0, ~model.flat.ravel()], model.effect_rows()[0] ** 2
+    noise = np.mean(residuals**2 / np.sum(residuals**2, axis=0), axis=1)
+    noise /= np.maximum(1 - model.leverage, 1e-12)
+    if np.ptp(say) < 1e-9 or not _inflated(model, 1, 1, bias=say @ noise / noise.mean()):
+        return ()
+    if Slope(np.sqrt(noise)[:, None], say, alternative="greater").pvalue > _CHANCE:
+        return ()
+    cause = (
+        f"Participants are not equally variable: those furthest from the mean of {predictor} vary "
+        "most"
+    )
+    return (Caution(cause, _REMEDY),)
+
+
+def skewed(model: Model) -> tuple[Caution, ...]:
+    """Return a caution where values tested against zero are clearly skewed, over the whole map."""
+    n, n_scores = model.scores.shape[:2]
+    if model.between or n_scores > 1 or n < 6 or model.flat.all():
+        return ()
+    residuals = model.residuals()[:, 0, ~model.flat.ravel()]
+    squares = residuals * residuals
+    cubes = (squares * residuals) @ squares.mean(axis=0) ** -1.5 / residuals.shape[1]
+    skewness = cubes.mean()
+    # By Edgeworth's expansion, skewness multiplies the tails of t by exp(± shift).
+    shift = skewness * special.ndtri(_TAIL) ** 3 / (3 * np.sqrt(n))
+    sides = {"two-sided": np.cosh(shift), "greater": np.exp(shift), "less": np.exp(-shift)}
+    inflation = sides[model.alternative if model.kind == "t" else "two-sided"]
+    clear = abs(skewness) * np.sqrt(n) > -special.stdtrit(n - 1, _CHANCE / 2) * cubes.std(ddof=1)
+    if inflation <= _MOST_INFLATION or not clear:
+        return ()
+    cause = f"The tested values are skewed (skewness {skewness:.1f} over all points)"
+    remedy = (
+        "Compare two conditions with equally many trials: when they do not differ, their "
+        "difference is symmetric."
+    )
+    return (Caution(cause.replace("-", "−"), remedy),)
 
 
 def unequal_noise(
@@ -24,7 +100,6 @@ def unequal_noise(
     groups: tuple[str, ...],
     n_trials: Array | None = None,
     *,
-    greenhouse_geisser: bool = False,
     studentized: bool = True,
 ) -> tuple[Caution, ...]:
     """Return a caution for groups, and one for levels, where they clearly differ in noise.
@@ -42,7 +117,7 @@ def unequal_noise(
     expected = None
     if n_trials is not None:
         expected = (model.contrasts / n_trials[:, None]) @ model.contrasts.T
-    found = [_levels(model, seen, expected, greenhouse_geisser)] if n_scores > 1 else []
+    found = [_levels(model, seen, expected)] if n_scores > 1 else []
     if len(sizes) > 1 and sizes.min() > 1:
         found.append(_groups(model, seen, expected, groups, studentized))
     return tuple(caution for caution in found if caution)
@@ -77,23 +152,16 @@ def _groups(
     ratio = f"{sd.max() / sd.min():.1f} times" if sd.max() < 100 * sd.min() else "far above"
     cause = f"The groups are not equally variable: the standard deviation of {noisy} is {ratio} "
     cause += f"that of {quiet}{', in line with their trial counts' * by_counts}"
-    remedy = "Use max_statistic or cluster_mass, or ignore the groups: erps.replace(groups=None)."
-    if model.between:
-        remedy = (
-            "Use Welch's test on two groups: t_test(..., equal_var=False) with bonferroni or fdr, "
-            "or roi_test."
-        )
+    remedy = _REMEDY + " max_statistic and cluster_mass are not affected." * (not model.between)
     return Caution(cause, remedy, True, model.between)
 
 
-def _levels(
-    model: Model, seen: Array, expected: Array | None, greenhouse_geisser: bool
-) -> Caution | None:
+def _levels(model: Model, seen: Array, expected: Array | None) -> Caution | None:
     def harmful(covariances: Array | None) -> bool:
         epsilon = 1.0 if covariances is None else _sphericity(covariances.mean(axis=0))
         return _inflated(model, epsilon, epsilon)
 
-    if not harmful(seen) or (greenhouse_geisser and model.between):
+    if not harmful(seen):
         return None
     # Under sphericity, each participant's covariance departs from a sphere in a random direction.
     n, k = seen.shape[:2]
@@ -103,16 +171,10 @@ def _levels(
     by_counts, free = harmful(expected), (k * (k + 1) / 2 - 1) / k**2
     if not by_counts and not _beyond_chance(departure, n - len(model.sizes), free):
         return None
-    cause = "The differences between levels are not equally variable (ε = "
-    cause += f"{_sphericity(seen.mean(axis=0)):.2f} over all points)"
+    cause = f"{_LEVELS} (ε = {_sphericity(seen.mean(axis=0)):.2f} over all points)"
     cause += ", in line with their unequal trial counts" * by_counts
-    remedy = (
-        "Use greenhouse_geisser=True (for a map, with bonferroni or fdr), or compare two levels "
-        "at a time."
-    )
-    if model.between:
-        remedy += " max_statistic and cluster_mass are not affected."
-    return Caution(cause, remedy, not greenhouse_geisser, not model.between)
+    remedy = _REMEDY + " max_statistic and cluster_mass are not affected." * model.between
+    return Caution(cause, remedy, True, not model.between)
 
 
 def _sphericity(covariance: Array) -> float:

@@ -215,5 +215,5 @@ def test_bad_options_are_explained(rng):
     ]:
         with pytest.raises(ValueError, match=next(iter(options))):
             correct(effect, **options)
-        with pytest.raises(TypeError, match="result of t_test or anova"):
+        with pytest.raises(TypeError, match="result of t_test, anova or regression"):
             correct(effect.erps)

@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -87,8 +88,8 @@ def test_a_report_gives_the_degrees_of_freedom_behind_its_p(erps, rng):
     ("name", "phrase"),
     [
         ("two", "sign flips of each participant's differences"),
-        ("three", "values among the levels of three,"),
-        ("three:two", "differences among the levels of three,"),
+        ("three", "values among the levels of three (seed 0),"),
+        ("three:two", "differences among the levels of three (seed 0),"),
     ],
 )
 def test_a_report_says_what_was_rearranged(erps, rng, name, phrase):
@@ -112,3 +113,28 @@ def test_a_difference_wave_is_reported_in_its_own_order(erps):
 def test_a_bad_seed_is_named(effect):
     with pytest.raises(ValueError, match="rng must be"):
         erp.max_statistic(effect, n_permutations=99, rng="one")
+
+
+def test_a_report_states_a_seed_that_repeats_it(erps):
+    effect = erp.t_test(erps, *erps.conditions[:2])
+    first = erp.max_statistic(effect, n_permutations=50)
+    seed = int(re.search(r"seed (\d+)", first.report())[1])
+    np.testing.assert_array_equal(
+        first.null, erp.max_statistic(effect, n_permutations=50, rng=seed).null
+    )
+    stream = np.random.default_rng(7)
+    assert "seed 7" in erp.max_statistic(effect, n_permutations=50, rng=stream).report()
+    assert "no seed" in erp.max_statistic(effect, n_permutations=50, rng=stream).report()
+
+
+@pytest.mark.parametrize("calibration", ["formula", "baseline", "sign_flip"])
+def test_successive_windows_say_what_they_are(erps, recwarn, calibration):
+    effect = erp.t_test(erps, *erps.conditions[:2])
+    options = {"baseline": effect} if calibration == "baseline" else {}
+    result = erp.successive_windows(effect, calibration=calibration, rng=0, **options)
+    if calibration == "sign_flip":
+        assert not result.warnings and "not peer reviewed" in result.report()
+        return
+    for text in (str(recwarn[-1].message), *result.warnings, repr(result), result.report()):
+        assert 'calibration="sign_flip"' in text and "controlled" not in text
+    assert "nominally significant" in repr(result)

@@ -90,10 +90,8 @@ def test_welch_equals_scipy(erps, alternative):
     for name in ("statistic", "pvalue", "df"):
         np.testing.assert_allclose(ours.to_frame()[name], getattr(theirs, name).ravel())
     assert f"t({round(theirs.df.flat[theirs.pvalue.argmin()], 2):g})" in erp.fdr(ours).report()
-    with pytest.raises(ValueError, match="bonferroni or fdr"):
-        erp.cluster_mass(ours)
-    with pytest.raises(ValueError, match="for comparing groups"):
-        erp.t_test(erps, "A", equal_var=False)
+    paired = [erp.t_test(erps, "A", "B", equal_var=pooled).pvalue for pooled in (True, False)]
+    np.testing.assert_array_equal(*paired)
 
 
 def test_means_that_are_only_rounding_error_are_refused(erps):
@@ -102,8 +100,3 @@ def test_means_that_are_only_rounding_error_are_refused(erps):
         erp.mean_amplitude_anova(centred, "condition")
     with pytest.raises(ValueError, match="average reference"):
         erp.roi_test(centred, erp.select_roi(centred, method="fixed", tmin=0, tmax=0.04), "A", "B")
-
-
-def test_raw_power_against_zero_is_warned_of(erps):
-    with pytest.warns(UserWarning, match="Subtract a baseline"):
-        erp.t_test(erps.replace(data=erps.data[:, :, :, None] ** 2, freqs=[10]), "A")

@@ -73,13 +73,15 @@ def test_groups_are_named_once_and_in_every_report(rng):
     cause = r"x \(n = 8\) is (1.9|2.0) times that of y \(n = 24\), in line with their trial counts"
     with pytest.warns(UserWarning, match=f"{cause}.*equal_var=False"):
         effect = erp.t_test(erps, groups=XY)
-    with pytest.warns(UserWarning, match=f"{cause}.*equally many"):
+    with pytest.warns(UserWarning, match=f"{cause}.*equal_var=False"):
         maps = erp.tanova(erps, groups=XY, restrict=False, n_permutations=99, rng=0)
     with pytest.warns(UserWarning, match="groups are not equally variable"):
         means = erp.mean_amplitude_anova(erps)
     corrected = [erp.fdr(effect), erp.cluster_mass(effect, n_permutations=99, rng=0)]
     for result in [effect, maps, means, *corrected]:
-        assert "may be too small" in result.report() and "may be too small" in repr(result)
+        for text in (result.report(), repr(result), " ".join(result.warnings)):
+            assert "may be too small" in text and "equal_var=False" in text
+            assert "controlled" not in text and "exact" not in text
 
 
 @pytest.mark.parametrize("sizes", [(8, 24), (10, 10)])
@@ -92,10 +94,12 @@ def test_the_remedies_for_groups_hold_alpha(rng, assert_rate, sizes):
     assert_rate(maps.masks["none"].sum(), 500, at_most=True)
 
 
-def test_greenhouse_geisser_silences_only_the_parametric_tests(rng):
+def test_greenhouse_geisser_silences_only_the_uncorrected_tests(rng):
     erps = noise(rng, (16,), 1, [3, 1, 1, 1])
     effect = erp.anova(erps, greenhouse_geisser=True)
-    assert "too small" not in erp.bonferroni(effect).report()
+    assert not effect.warnings
+    with pytest.warns(UserWarning, match="very small p values.*max_statistic"):
+        assert "too small" in erp.bonferroni(effect).report()
     with pytest.warns(UserWarning, match=r"levels are not equally variable \(ε = 0.5"):
         result = erp.max_statistic(effect, n_permutations=99, rng=0)
     assert "too small" in result.report() and "Greenhouse" not in result.report()
@@ -114,3 +118,13 @@ def test_permutation_is_a_remedy_in_mixed_designs(rng, assert_rate, effect, grou
         hits += result.significant.any()
     assert not result.warnings
     assert_rate(hits, 200)
+
+
+def test_skew_is_noticed_against_zero_and_cancels_in_a_difference(rng):
+    erps = noise(rng, (16,), 1, [1, 1], shape=(4, 40))
+    assert not erp.t_test(erps, "A").warnings
+    skewed = erps.replace(data=rng.exponential(size=erps.data.shape) - 1)
+    with pytest.warns(UserWarning, match="skewed.*two conditions"):
+        assert erp.max_statistic(erp.t_test(skewed, "A"), n_permutations=99, rng=0).warnings
+    assert not erp.t_test(skewed, "A", "B").warnings
+    assert not erp.t_test(skewed, "A", alternative="greater").warnings  # the conservative tail
