@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import base64
-import html
-import io
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+
+from .pictures import bundle, encode  # noqa: F401
 
 # Hues from the colour-blind-safe sets of Okabe and Ito and of Tol. Markers back them up.
 _METHODS = {
@@ -35,11 +32,16 @@ _METHODS = {
     ("FDR (BKY)",): ("#DDAA33", ">"),
     ("Channel shuffle",): ("#EE7733", "s"),
     ("Sign flip",): ("#0099BB", "o"),
+    ("TFCE",): ("#6644CC", "h"),
+    ("Cluster depth",): ("#CC6600", "d"),
+    ("Jackknife",): ("#225588", "p"),
+    ("Peak",): ("#CC3311", "^"),
 }
 _LOOK = {name.casefold(): look for names, look in _METHODS.items() for name in names}
 # For everything that is not a method: conditions, groups, settings.
 _OTHERS = ["#332288", "#CC6677", "#44AA99", "#997700", "#6699CC", "#882255", "#555555", "#EE8866"]
-INK, FAINT, DPI = "#222222", "#BBBBBB", 128
+INK, FAINT = "#222222", "#BBBBBB"
+_EDITABLE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "none"}
 
 
 def look(name: object, position: int = 0) -> tuple[str, str]:
@@ -75,6 +77,12 @@ class BookFigure(Figure):
         titles = [ax.get_title("left") or ax.get_ylabel() for ax in self.axes]
         return bundle(self, "; ".join(filter(None, [self.get_suptitle(), *titles])) or "Figure")
 
+    def savefig(self, fname: Any, **options: Any) -> None:  # type: ignore[override]
+        """Save as Matplotlib does, but with text that stays editable in PDF and SVG."""
+        # PdfPages embeds its fonts later, under the global settings, which must then apply here.
+        with plt.rc_context({} if hasattr(fname, "get_pagecount") else _EDITABLE):
+            super().savefig(fname, **options)
+
 
 def style_axes(ax: Any) -> None:
     """Give axes the book's style, without changing Matplotlib's global settings."""
@@ -104,29 +112,3 @@ def figure(
     for ax in np.ravel(axes):
         style_axes(ax)
     return fig, axes
-
-
-def encode(fig: Figure) -> str:
-    """Close a figure and return it as a WebP data URL."""
-    if not isinstance(fig, Figure):
-        raise TypeError(f"Expected a Matplotlib figure, not {type(fig).__name__}. Return `fig`.")
-    plt.close(fig)
-    canvas, dpi = fig.canvas, fig.dpi
-    fig.set_dpi(DPI)
-    pixels, size = FigureCanvasAgg(fig).print_to_buffer()
-    fig.set_canvas(canvas)
-    fig.set_dpi(dpi)
-    file = io.BytesIO()
-    Image.frombytes("RGBA", size, pixels).convert("RGB").save(file, "webp", quality=80, method=2)
-    return "data:image/webp;base64," + base64.b64encode(file.getvalue()).decode()
-
-
-def picture(source: str, alt: str) -> str:
-    """Return the HTML of an image that fits its page."""
-    style = "width:100%;max-width:800px;height:auto;background:white;border-radius:4px"
-    return f'<img class="dark-light" src="{source}" alt="{html.escape(alt)}" style="{style}">'
-
-
-def bundle(fig: Figure, alt: str) -> dict[str, str]:
-    """Close a figure, and return it in the forms that a notebook can show."""
-    return {"text/html": picture(encode(fig), alt), "text/plain": f"<Figure: {alt}>"}

@@ -13,7 +13,8 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from .._format import Report
-from ..plot.style import bundle
+from ..plot.pictures import formats
+from .frames import Camera
 
 
 def say(text: str) -> None:
@@ -60,4 +61,5 @@ def table(frame: pd.DataFrame, *, percent: Iterable[Any] = ()) -> None:
 
 def show(fig: Figure, *, alt: str) -> None:
     """Show a figure in a notebook, with `alt` describing it for readers who cannot see it."""
-    display(bundle(fig, alt), raw=True)
+    frame = Camera()(fig)
+    display(formats(frame.image, frame.html(frame.publish(), alt), alt), raw=True)

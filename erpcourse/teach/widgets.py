@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import html
 import inspect
-import itertools
-import json
-import os
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from ..plot.style import encode, picture
+from ..plot.pictures import for_website
+from . import prerender
+from .frames import Camera
 
 Draw = Callable[..., Figure]
 
@@ -28,11 +26,11 @@ class Slider:
     label : str
         What the reader sees, with its unit.
     values : iterable
-        The stops in Jupyter: numbers or words.
+        The stops in Jupyter: numbers, or words, which are shown as buttons.
     start : optional
         The first value shown; by default the first stop.
     frames : iterable, optional
-        Fewer stops for the website, where every combination is drawn in advance.
+        Fewer stops for the website, where the frames are drawn in advance.
     """
 
     def __init__(
@@ -50,21 +48,30 @@ class Slider:
             on_track = all(stop in self.values for stop in every)
             self.frames = sorted(every, key=self.values.index if on_track else None)
 
+    @property
+    def words(self) -> bool:
+        """Whether this is a choice among words and not a quantity."""
+        return all(isinstance(value, str | bool) for value in self.values)
+
+    @staticmethod
+    def text(value: Any) -> str:
+        """Return a stop as the reader sees it."""
+        if isinstance(value, bool):
+            return "Yes" if value else "No"
+        return f"{value:.4g}" if isinstance(value, float) else str(value)
+
 
 def _stops(values: Iterable[Any]) -> list[Any]:
     plain = [value.item() if isinstance(value, np.generic) else value for value in values]
     return [round(value, 10) if isinstance(value, float) else value for value in plain]
 
 
-def _text(value: Any) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
-
-
-def sliders(draw: Draw, *, alt: str, **controls: Slider) -> None:
+def sliders(draw: Draw, *, alt: str, max_frames: int = 80, **controls: Slider) -> None:
     """Show a figure that redraws when its sliders move.
 
-    With the environment variable ``ERPCOURSE_STATIC=1``, as in the book's build, every frame is
-    drawn at once and the sliders need no kernel.
+    With the environment variable ``ERPCOURSE_STATIC=1``, as in the book's build, the frames are
+    drawn at once and the sliders need no kernel. They are written to the folder named by
+    ``ERPCOURSE_FRAMES``, if there is one, which the page expects at ``../_frames``.
 
     Parameters
     ----------
@@ -73,6 +80,9 @@ def sliders(draw: Draw, *, alt: str, **controls: Slider) -> None:
         a "New sample" button changes it, starting from 0.
     alt : str
         What the figure shows, for readers who cannot see it.
+    max_frames : int
+        On the website, the most combinations to draw them all. Beyond it, each control keeps all
+        its stops, but moving it may send another to its start or an end.
     **controls : Slider
         The sliders, named after `draw`'s parameters.
     """
@@ -80,8 +90,8 @@ def sliders(draw: Draw, *, alt: str, **controls: Slider) -> None:
         if not isinstance(control, Slider):
             raise TypeError(f'Write {name}=teach.Slider("A label", values), not {control!r}.')
     seeded = "seed" in inspect.signature(draw).parameters and "seed" not in controls
-    if os.environ.get("ERPCOURSE_STATIC") == "1":
-        page = _static(draw, alt, controls, seeded)
+    if for_website():
+        page = prerender.page(draw, alt, controls, seeded, max_frames)
         display({"text/html": page, "text/plain": f"<Sliders: {alt}>"}, raw=True)
     else:
         display(_live(draw, alt, controls, seeded))
@@ -90,21 +100,25 @@ def sliders(draw: Draw, *, alt: str, **controls: Slider) -> None:
 def _live(draw: Draw, alt: str, controls: dict[str, Slider], seeded: bool) -> Any:
     import ipywidgets
 
-    knobs = {
-        name: ipywidgets.SelectionSlider(
-            options=[(_text(value), value) for value in slider.values],
-            value=slider.start,
-            description=slider.label,
+    def knob_for(slider: Slider) -> Any:
+        options = [(slider.text(value), value) for value in slider.values]
+        both = {"options": options, "value": slider.start, "description": slider.label}
+        if slider.words:
+            style = {"description_width": "initial", "button_width": "auto"}
+            return ipywidgets.ToggleButtons(**both, style=style)
+        return ipywidgets.SelectionSlider(
+            **both,
             continuous_update=False,
             style={"description_width": "16em"},
             layout={"width": "98%", "max_width": "700px"},
         )
-        for name, slider in controls.items()
-    }
+
+    knobs, camera = {name: knob_for(slider) for name, slider in controls.items()}, Camera()
     sample = {"seed": 0} if seeded else {}
 
     def render() -> str:
-        return picture(encode(draw(**{k: knob.value for k, knob in knobs.items()}, **sample)), alt)
+        frame = camera(draw(**{name: knob.value for name, knob in knobs.items()}, **sample))
+        return frame.html(frame.publish(), alt)
 
     def redraw(_: Any) -> None:
         try:
@@ -124,28 +138,3 @@ def _live(draw: Draw, alt: str, controls: dict[str, Slider], seeded: bool) -> An
     for button in buttons:
         button.on_click(resample)
     return ipywidgets.VBox([*knobs.values(), *buttons, image])
-
-
-def _static(draw: Draw, alt: str, controls: dict[str, Slider], seeded: bool) -> str:
-    axes = {name: slider.frames for name, slider in controls.items()}
-    axes |= {"seed": [0, 1]} if seeded else {}
-    frames = {
-        ",".join(map(str, at)): encode(draw(**{k: axes[k][i] for k, i in zip(axes, at)}))
-        for at in itertools.product(*(range(len(stops)) for stops in axes.values()))
-    }
-    starts = [slider.frames.index(slider.start) for slider in controls.values()]
-    rows = [
-        f'<label><span>{html.escape(slider.label)}</span><input type="range" min="0" '
-        f'max="{len(slider.frames) - 1}" value="{start}" autocomplete="off" '
-        f'data-stops="{html.escape(json.dumps([_text(value) for value in slider.frames]))}">'
-        f'<span aria-hidden="true">{html.escape(_text(slider.start))}</span></label>'
-        for slider, start in zip(controls.values(), starts)
-    ]
-    button = '<button type="button">New sample</button>' if seeded else ""
-    first = frames.pop(",".join(map(str, starts + [0] * seeded)))
-    script = Path(__file__).with_name("sliders.js").read_text(encoding="utf-8")
-    return (
-        f'<div class="erp-sliders">{"".join(rows)}{button}{picture(first, alt)}'
-        f'<script type="application/json">{json.dumps(frames)}</script>'
-        f"<script>{script}</script></div>"
-    )

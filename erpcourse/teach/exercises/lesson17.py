@@ -1,11 +1,12 @@
-"""Exercises of lesson 17."""
+"""Exercises and predictions of lesson 17."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import stats
 
-from ..checking import Exercise
+from ..checking import Code, Number
+from ..predicting import Prediction
+from . import stats
 
 
 def _first_above(end: str) -> Callable[[Sequence[int], Sequence[int], int], int]:
@@ -17,7 +18,7 @@ def _first_above(end: str) -> Callable[[Sequence[int], Sequence[int], int], int]
 
 
 EXERCISES = {
-    "17.1": Exercise(
+    "17.1": Code(
         cases=lambda rng: [(2.0, 1.5, 10.0, 40), (1.0, 0.0, 12.0, 100), (3.0, 2.0, 8.0, 15)],
         answer=lambda effect, tau, sd, k: effect / (tau**2 + 2 * sd**2 / k) ** 0.5,
         hint="Add the variance between people to that of the trial noise in a difference.",
@@ -30,17 +31,17 @@ EXERCISES = {
             ),
         },
     ),
-    "17.2": Exercise(
-        answer=lambda: 2 / 8**0.5,
+    "17.2": Number(
+        answer=2 / 8**0.5,
         rtol=0.012,
         hint="Take their trial noise out of their variance, and then put yours in.",
         mistakes={
-            "Their SD already holds their own trial noise. Take that out first.": lambda: 2 / 3,
-            "Only the trial noise grows, not the differences between people.": lambda: 0.2**0.5,
-            "A difference has the trial noise of two conditions.": lambda: 2 / 6**0.5,
+            "Their SD already holds their own trial noise. Take that out first.": 2 / 3,
+            "Only the trial noise grows, not the differences between people.": 0.2**0.5,
+            "A difference has the trial noise of two conditions.": 2 / 6**0.5,
         },
     ),
-    "17.3": Exercise(
+    "17.3": Code(
         cases=lambda rng: [
             (np.array([10, 20, 30, 40, 50]), np.array([90, 152, 164, 180, 196]), 200),
             (np.array([16, 24, 32]), np.array([1400, 1660, 1900]), 2000),
@@ -55,3 +56,4 @@ EXERCISES = {
         },
     ),
 }
+PREDICTIONS: dict[str, Prediction] = {}

@@ -1,0 +1,34 @@
+"""The library's figure and panels, under the names that lessons use."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from ..plot import style
+from ..plot.panels import heatmap, histogram, rates, scalp, waves
+from ..plot.results import plot_neighbors
+from ..plot.style import color
+from .fitting import narrow
+
+__all__ = ["color", "figure", "heatmap", "histogram", "plot_neighbors", "rates", "scalp", "waves"]
+
+
+def figure(
+    columns: int = 1, *, rows: int = 1, height: float | None = None, **options: Any
+) -> tuple[Figure, Any]:
+    """Start a figure in the book's style, as ``plt.subplots`` would, with panels that suit a phone.
+
+    Parameters
+    ----------
+    columns, rows : int
+        The grid of panels.
+    height : float, optional
+        Inches.
+    **options
+        Passed to ``plt.subplots``: ``sharey``, ``width_ratios`` and so on.
+    """
+    fig, axes = style.figure(columns, rows=rows, height=height, **options)
+    narrow(fig)
+    return fig, axes

@@ -1,0 +1,42 @@
+"""Exercises and predictions of lesson 1."""
+
+import numpy as np
+
+from ..checking import Code, Number
+from ..predicting import Prediction
+
+EXERCISES = {
+    "01.1": Number(
+        answer=90,
+        hint="Solve 18 / √n = 2 for n, and then allow for the lost trials.",
+        mistakes={
+            "That is how many must survive. One in ten will be lost.": 81,
+            "Noise falls with the square root of the number of trials.": 10,
+            "Noise falls with √n, so square the ratio. Then allow for blinks.": 9,
+            "A tenth of those presented is lost: divide by 0.9.": 81 * 1.1,
+        },
+    ),
+    "01.2": Code(
+        cases=lambda rng: [(rng.normal(size=shape),) for shape in [(10, 6), (40, 25)]],
+        answer=lambda x: (x[0::2] - x[1::2]).mean(axis=0) / 2,
+        hint="Average trials[0::2] and trials[1::2] over axis 0, subtract, and halve.",
+        mistakes={
+            "That is twice as noisy as the ERP. Halve it.": lambda x: (x[::2] - x[1::2]).mean(0),
+            "The sign is reversed.": lambda x: (x[1::2] - x[0::2]).mean(axis=0) / 2,
+            "You averaged over time. Trials are axis 0.": lambda x: (x[::2] - x[1::2]).mean(1) / 2,
+        },
+    ),
+    "01.3": Code(
+        cases=lambda rng: [(16.0, 100, 100), (16.0, 20, 180), (9.0, 30, 12)],
+        answer=lambda sd, a, b: sd * np.sqrt(1 / a + 1 / b),
+        hint="Each ERP's variance is trial_sd**2 / n. Add the two, and take the square root.",
+        mistakes={
+            "Variances add; standard deviations do not.": lambda sd, a, b: sd * (a**-0.5 + b**-0.5),
+            "That is the variance. Take its root.": lambda sd, a, b: sd**2 * (1 / a + 1 / b),
+            "That is one average of all the trials, not a difference between two.": (
+                lambda sd, a, b: sd / np.sqrt(a + b)
+            ),
+        },
+    ),
+}
+PREDICTIONS: dict[str, Prediction] = {}
