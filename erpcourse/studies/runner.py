@@ -9,9 +9,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from .._batches import Batch, Cell, Experiment, as_seed, plain, split, tabulate
 from .._checks import Seed, check_count, choose
+from .._threads import THREADED
+
+if not THREADED:  # in a browser, each progress bar would warn that its monitor cannot start
+    tqdm.monitor_interval = 0
 
 
 def grid(**axes: Any) -> list[dict[str, Any]]:

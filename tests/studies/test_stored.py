@@ -11,10 +11,10 @@ import pytest
 
 from erpcourse._batches import tabulate
 from erpcourse.studies import stored
-from erpcourse.studies.catalog import PAPERS, STORED, lookup
+from erpcourse.studies.catalog import FAMILIES, STORED, lookup
 from erpcourse.studies.replicate import _settings, signature
 
-STUDIES = {study.name: study for paper in PAPERS for study in lookup(paper)}
+STUDIES = {study.name: study for family in FAMILIES for study in lookup(family)}
 
 
 def test_each_stored_table_belongs_to_a_study():

@@ -15,7 +15,8 @@ from ...simulate import grid, n170, noise
 from ...stats.pointwise.corrections import cluster_mass
 from ...stats.pointwise.t_test import t_test
 from ...stats.roi.arrays import compare, find_peak, window_mean
-from ...stats.roi.selection import roi_test, select_roi
+from ...stats.roi.inference import roi_test
+from ...stats.roi.selection import select_roi
 from ...stats.wavelets import morlet
 
 FREQS = np.arange(3.0, 31)
