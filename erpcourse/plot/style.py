@@ -67,7 +67,7 @@ def plain(text: object) -> str:
 
 def heading(ax: Any, title: str) -> None:
     """Give a panel its title."""
-    ax.set_title(plain(title), loc="left", fontsize=10, fontweight="bold")
+    ax.set_title(plain(title), loc="left", fontsize=10, fontweight="bold", y=1)
 
 
 class BookFigure(Figure):
@@ -88,6 +88,7 @@ def style_axes(ax: Any) -> None:
     """Give axes the book's style, without changing Matplotlib's global settings."""
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=9)
+    ax.set_title("", y=1)  # a fixed place, which saves measuring the axes at every draw
     ax.set_prop_cycle(color=_OTHERS)
 
 

@@ -7,8 +7,9 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ..plot import style
-from ..plot.panels import heatmap, histogram, rates, scalp, waves
-from ..plot.results import plot_neighbors
+from ..plot.head import plot_neighbors, scalp
+from ..plot.panels import histogram, rates, waves
+from ..plot.raster import heatmap
 from ..plot.style import color
 from .fitting import narrow
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 WIDEST = 5.0  # inches of figure whose 9 pt labels can be read across a phone
-TILE = 4.4  # narrow panels share a tile up to this width
+TILE = 4.0  # narrow panels share a tile up to this width
 SLIVER = 1.1  # anything narrower, such as a colour bar, stays with the panel on its left
 
 

@@ -61,7 +61,6 @@ class Frame:
 def _margins(fig: Figure) -> tuple[Any, ...]:
     """Summarise whatever decides how much room a figure's panels need around them."""
     needs: list[Any] = [*fig.get_size_inches(), len(fig.legends)]
-    needs += [text.get_text().count("\n") for text in fig.texts]
     for ax in fig.axes:
         texts = [ax.get_title("left"), ax.get_title(), ax.get_xlabel(), ax.get_ylabel()]
         needs += [ax.get_position(original=True).bounds, *(len(t.splitlines()) for t in texts)]
@@ -80,7 +79,7 @@ class Camera:
     def __call__(self, fig: Figure) -> Frame:
         with pictures.on_canvas(fig) as canvas, fitting.fitted(fig):
             engine, key = fig.get_layout_engine(), _margins(fig)
-            if key in self._layouts and not fig.subfigs:
+            if key in self._layouts and not (fig.subfigs or fig.texts):
                 for ax, (position, anchor, aspect) in zip(fig.axes, self._layouts[key][0]):
                     ax.set_position(position)
                     ax.set_anchor(anchor)

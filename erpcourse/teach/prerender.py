@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import html
 import itertools
@@ -76,11 +77,15 @@ def page(
     camera, first = Camera(), ""
     layouts: dict[str, int] = {}
     frames = []
-    for at in combinations(controls.values(), seeded, most):
-        frame = camera(draw(**{name: values[name][i] for name, i in zip(values, at)}))
-        source, layout = frame.publish(), layouts.setdefault(frame.html("", alt), len(layouts))
-        frames.append([at, source if first else None, layout])
-        first = first or frame.html(source, alt)
+    gc.freeze()  # or clearing away the frames would search all of memory, again and again
+    try:
+        for at in combinations(controls.values(), seeded, most):
+            frame = camera(draw(**{name: values[name][i] for name, i in zip(values, at)}))
+            source, layout = frame.publish(), layouts.setdefault(frame.html("", alt), len(layouts))
+            frames.append([at, source if first else None, layout])
+            first = first or frame.html(source, alt)
+    finally:
+        gc.unfreeze()
     data = json.dumps({"stops": stops, "costs": costs, "frames": frames, "layouts": list(layouts)})
     group = hashlib.sha256((data + first).encode()).hexdigest()[:8]
     parts = [_control(slider, f"{name}-{group}") for name, slider in controls.items()]

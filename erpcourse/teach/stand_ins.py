@@ -98,21 +98,20 @@ def eeglab(folder: Path, rng: np.random.Generator) -> None:
     from scipy.io import savemat
 
     names, times = EEGLAB_CAP.split(), np.arange(30504) / 128
-    sites = [{"FPz": "Fpz", "EOG1": "Nz", "EOG2": "AF9"}.get(name, name) for name in names]
+    sites = [{"FPz": "Fpz", "EOG1": "Fp1", "EOG2": "AF7"}.get(name, name) for name in names]
     data = _ongoing(sites, len(times), rng)
     squares = np.round((1 + 2.98 * np.arange(80)) * 128) / 128
     responses = np.sort(rng.choice(squares, 74, replace=False)) + rng.normal(0.42, 0.05, 74)
     blinks, eyes = rng.uniform(3, 235, 16), _patch(sites, 0.055, "Fpz")
     eyes[names.index("EOG1")] = -0.5  # below the eye, a blink has the opposite sign
     for pattern, moments, size, width in [
-        (_patch(sites, 0.05, "PO7", "PO8"), squares + 0.2, -7, 0.025),
+        (_patch(sites, 0.05, "PO7", "PO8"), squares + 0.28, -16, 0.025),
         (_patch(sites, 0.1, "Cz", "Pz"), squares + rng.normal(0.4, 0.03, 80), 27, 0.07),
         (eyes, blinks, 320, 0.06),
     ]:
         sizes = size * rng.lognormal(0, 0.2, len(moments))
         data += np.outer(pattern, sizes @ _peak(times, moments[:, None], width))
     cap = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
-    cap["Nz"] = np.array([0, 0.095, -0.03])
     places = [
         (name, *(1000 * cap[site][[1, 0, 2]] * [1, -1, 1])) for name, site in zip(names, sites)
     ]
