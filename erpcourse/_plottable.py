@@ -15,7 +15,9 @@ class Plottable:
     _plotter: ClassVar[str]  # "module.function" within erpcourse.plot
 
     def plot(self, *args: Any, **options: Any) -> Figure:
-        """Draw this object and return the Matplotlib figure."""
+        """Draw this object and return the Matplotlib figure, with any `warnings` printed on it."""
         module, function = self._plotter.split(".")
         draw = getattr(importlib.import_module(f"erpcourse.plot.{module}"), function)
-        return draw(self, *args, **options)
+        fig = draw(self, *args, **options)
+        importlib.import_module("erpcourse.plot.notes").finish(fig, getattr(self, "warnings", ()))
+        return fig

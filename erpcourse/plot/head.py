@@ -18,8 +18,13 @@ from .. import montage
 from .._cap import Cap
 from .._checks import Array, find, listing
 from ..erps import ERPs
+from .notes import wrap
 from .style import FAINT, INK, figure, plain
 
+NO_SURFACE = (
+    "Scalp maps need four or more channels with known positions, not all in one line. If yours "
+    'lack 10-20 names, name the cap or its file, as in erps.replace(positions="biosemi128").'
+)
 _PIXELS = 64
 _REACH = 0.55  # how far colour extends from a channel; a step of the 10-20 system is 0.45
 
@@ -47,20 +52,19 @@ def flat(channels: Sequence[str], positions: Any = None) -> Array:
 def spans_a_surface(xy: Array) -> bool:
     """Say whether there are four or more known sites, not all in one line."""
     known = np.unique(xy[np.isfinite(xy[:, 0])], axis=0)
-    return len(known) > 3 and np.linalg.matrix_rank(known - known.mean(axis=0), tol=0.2) == 2
+    return len(known) > 3 and int(np.linalg.matrix_rank(known - known.mean(axis=0), tol=0.2)) == 2
 
 
 def regions(xy: Array) -> dict[str, Array]:
     """Return the rows in each scalp region, ordered so that rows next in line lie close by."""
     x, y = xy.T
-    outer = np.hypot(x, y) > 0.68
-    side = outer & (np.abs(y) < 0.5 * np.abs(x))
+    side = (np.hypot(x, y) > 0.88) & (np.abs(y) < 0.5 * np.abs(x))
     areas = {  # name: (its sites, if no earlier area took them; their order)
         "L temporal": (side & (x < 0), y),
         "R temporal": (side & (x > 0), y),
         "Frontal": (y > 0.32, x),
         "Central": (y > -0.14, -x),
-        "Occipital": (outer, x),
+        "Occipital": ((np.hypot(x, y) > 0.68) & (y < -0.45), x),
         "Parietal": (np.isfinite(x), x),
         "Other": (np.isnan(x), np.arange(len(x))),
     }
@@ -168,10 +172,7 @@ def draw_map(
     """Draw the colours, channels and head of a `scalp` map, at the sites `xy`."""
     known = np.isfinite(xy[:, 0]) & np.isfinite(values)
     if not spans_a_surface(xy[known]):
-        raise ValueError(
-            "Scalp maps need four or more channels with known positions, not all in one line. "
-            'Name the cap or give its positions, as in positions="biosemi64".'
-        )
+        raise ValueError(NO_SURFACE)
     weights, opacity, radius = _interpolation(xy[known].tobytes())
     image = ax.imshow(
         (weights @ values[known]).reshape(opacity.shape),
@@ -189,6 +190,33 @@ def draw_map(
         marked = xy[known & np.asarray(mask, bool)]
         ax.plot(*marked.T, "o", mfc="white", mec="black", ms=2.4 if dense else 3.6, mew=0.6)
     _outline(ax, 1.0, INK, radius)
+
+
+def map_row(
+    ax: Axes,
+    maps: Array,
+    xy: Array,
+    titles: Sequence[str],
+    label: str,
+    *,
+    signed: bool = True,
+    masks: Array | None = None,
+) -> None:
+    """Put a row of scalp maps, on one scale and with its colour bar, in the place of `ax`."""
+    fig, place = ax.figure, ax.get_subplotspec()
+    assert isinstance(fig, Figure) and place is not None
+    ax.remove()
+    spare = max(0.01, (place.get_position(fig).width * fig.get_figwidth() / 1.7 - len(maps)) / 2)
+    grid = place.subgridspec(1, len(maps) + 2, width_ratios=[spare, *[1] * len(maps), spare])
+    heads = [fig.add_subplot(grid[i + 1]) for i in range(len(maps))]
+    limit = colour_scale(maps[:, np.isfinite(xy[:, 0])], signed, None)["vmax"]
+    for i, head in enumerate(heads):
+        values, mask = np.clip(maps[i], -limit, limit), None if masks is None else masks[i]
+        draw_map(head, values, xy, limit=limit, signed=signed, mask=mask)
+        head.set_title(plain(titles[i]), fontsize=9, y=1)
+    colour_bar(
+        head.images[0], wrap(label, 1.4, 10, 4), cax=head.inset_axes((1.08, 0.05, 0.06, 0.9))
+    )
 
 
 def plot_neighbors(

@@ -16,8 +16,6 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
 from .._checks import listing
-from .head import scalp  # noqa: F401
-from .raster import heatmap, over_time  # noqa: F401
 from .style import FAINT, INK, heading, look, plain
 
 
@@ -197,7 +195,7 @@ def rates(
 
 
 def _ticks(ax: Axes, values: list[Any], numeric: bool, log: bool) -> None:
-    room = 7.6 * ax.get_position().width  # inches, roughly
+    room = ax.bbox.width / ax.figure.dpi  # inches, roughly
     if not numeric:
         crowded = max(len(str(value)) for value in values) * len(values) > 14 * room
         tilt: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from .notes import legend_below
 from .panels import rates
 from .style import figure
 
@@ -31,7 +32,7 @@ def plot_plan(plan: Any, *, power: float = 0.8) -> Figure:
     top = max(4 * plan.alpha, 1.1 * null["high"].max())
     rates(right, null, alpha=plan.alpha, ylim=(0, top), title="Without it", **style)
     if len(sizes) > 1:
-        left.legend(loc="best", fontsize=8, edgecolor="none")
+        legend_below(left)
         for ax in (left, right):
             ax.set_xticks(sizes[:: len(sizes) // 8 + 1])
     return fig

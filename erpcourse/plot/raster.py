@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from .._checks import Array
@@ -63,6 +64,8 @@ def heatmap(
         if given is not None and np.shape(given) != (len(y), len(x)):
             raise ValueError(f"{name} must be y × x, {len(y)} × {len(x)}, not {np.shape(given)}.")
     areas = regions(flat(y, positions)) if by_region else {}
+    if len(areas.get("Other", ())) > len(y) / 2:
+        areas = {}
     order = np.concatenate(list(areas.values())) if areas else np.arange(len(y))
     width, height = 72 * ax.get_position().size * ax.figure.bbox.size / ax.figure.dpi  # points
     named = np.asarray(y).dtype.kind not in "iuf"
@@ -78,7 +81,9 @@ def heatmap(
     scale = colour_scale(cells, signed, limit)
     image = ax.pcolormesh(across, down, cells[order], rasterized=True, **scale)
     if outline is not None and np.any(outline):
-        _outline(ax, np.asarray(outline, bool)[order], across, down, width / len(x))
+        line = _outline(ax, np.asarray(outline, bool)[order], across, down, width / len(x))
+        if not signed:  # black alone is lost on this scale's navy
+            line.set_path_effects([withStroke(linewidth=1.9, foreground="white", alpha=0.8)])
     if marks is not None:
         i, j = np.nonzero(np.asarray(marks, bool)[order])
         dots = (across[j] + across[j + 1]) / 2, (down[i] + down[i + 1]) / 2
@@ -89,7 +94,7 @@ def heatmap(
     if named:
         ax.invert_yaxis()
     if label is not None:
-        colour_bar(image, label, ax=ax, pad=0.02)
+        colour_bar(image, label, ax=ax, pad=0.02, aspect=max(20, height / 9))
     ax.set(xlabel=plain(xlabel), ylabel=plain(ylabel))
     if title:
         heading(ax, title)
@@ -114,7 +119,7 @@ def _edges(axis: Any, centres: Any, most: int) -> Any:
     return np.arange(n + 1) - 0.5
 
 
-def _outline(ax: Axes, inside: Array, across: Array, down: Array, cell_width: float) -> None:
+def _outline(ax: Axes, inside: Array, across: Array, down: Array, cell_width: float) -> Any:
     mask = np.pad(inside, 1)
     sides, ends = np.argwhere(np.diff(mask[1:-1])), np.argwhere(np.diff(mask[:, 1:-1], axis=0))
     lines = [[(across[j], down[i]), (across[j + 1], down[i])] for i, j in ends]
@@ -127,7 +132,9 @@ def _outline(ax: Axes, inside: Array, across: Array, down: Array, cell_width: fl
         sides = sides[(np.diff(rows, prepend=-1) > 0) | (np.diff(rows, append=len(down)) > 0)]
     lines += [[(across[j], down[i]), (across[j], down[i + 1])] for i, j in sides]
     weight = float(np.clip(0.4 * cell_width, 0.4, 0.9))
-    ax.add_collection(LineCollection(lines, colors="black", linewidths=weight), autolim=False)
+    return ax.add_collection(
+        LineCollection(lines, colors="black", linewidths=weight), autolim=False
+    )
 
 
 def _name_regions(ax: Axes, areas: dict[str, Array], row_height: float) -> None:

@@ -1,71 +1,34 @@
-"""What `.plot()` draws for data, effects, results and plans, and the map of neighbours."""
+"""Pictures of a test at every channel and time, before and after its correction."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import ndimage
 
-from .. import montage
 from .._checks import Array, choose, find
-from .._format import ms
+from .._format import decimal, ms
 from ..stats.topography.gfp import runs
-from .head import plot_neighbors  # noqa: F401
-from .panels import histogram, over_time, scalp, waves
+from .bands import Cells, half_width, quantity
+from .erps import plot_erps  # noqa: F401
+from .head import NO_SURFACE, flat, map_row, spans_a_surface
+from .notes import CAUTION, footnote
+from .panels import histogram, waves
 from .planning import plot_plan  # noqa: F401
-from .style import figure, style_axes
+from .raster import over_time
+from .style import INK, color, figure, heading, plain, style_axes
 
 if TYPE_CHECKING:
-    from ..erps import ERPs
-    from ..stats.pointwise.results import Effect, Result
+    from ..stats.pointwise.effect import Effect
+    from ..stats.pointwise.results import Result
 
-
-def plot_erps(erps: ERPs, channels: str | Sequence[str] | None = None) -> Figure:
-    """Draw the grand average of each condition and group.
-
-    Parameters
-    ----------
-    erps : ERPs
-        The data. Time-frequency data give one map per condition; complex values, their power.
-    channels : str or sequence of str, optional
-        By default the four whose average over conditions varies most (for time-frequency, one).
-    """
-    shown = erps if channels is None else erps.pick(channels=channels)
-    data = np.abs(shown.data) ** 2 if np.iscomplexobj(shown.data) else shown.data
-    groups = {f", {name}": data[erps.members(name)] for name in dict.fromkeys(erps.groups or ())}
-    averages = {
-        condition + group: part[:, i].mean(axis=0)
-        for group, part in (groups or {"": data}).items()
-        for i, condition in enumerate(erps.conditions)
-    }
-    spread = np.ptp(data.mean(axis=(0, 1)).reshape(len(shown.channels), -1), axis=1)
-    most = len(spread) if channels is not None else 4 if erps.freqs is None else 1
-    rows = sorted(np.argsort(-spread, kind="stable")[:most])
-    if erps.freqs is None:
-        fig, axes = _panels(len(rows), sharey=True)
-        for ax, row in zip(axes, rows):
-            lines = {name: average[row] for name, average in averages.items()}
-            waves(ax, erps.times, lines, title=shown.channels[row], legend=row == rows[0])
-        return fig
-    maps = {f"{shown.channels[row]}: {k}": v[row] for row in rows for k, v in averages.items()}
-    values = np.array(list(maps.values()))
-    scale: dict[str, Any] = {"signed": values.min() < 0, "limit": np.abs(values).max()}
-    fig, axes = _panels(len(maps))
-    for ax, (name, power) in zip(axes, maps.items()):
-        over_time(ax, power, erps.times, erps.freqs, label="Power (µV²)", title=name, **scale)
-    return fig
-
-
-def _panels(count: int, **options: Any) -> tuple[Figure, Any]:
-    columns = min(count, 2 if count < 5 else 3)
-    fig, axes = figure(columns, rows=-(-count // columns), squeeze=False, **options)
-    for ax in axes.flat[count:]:
-        ax.remove()
-    return fig, axes.flat[:count]
+KINDS = ("all", "raster", "waves", "scalp", "scatter", "null")
 
 
 def plot_effect(effect: Effect, **options: Any) -> Figure:
@@ -79,6 +42,8 @@ def plot_result(
     kind: str = "all",
     channel: str | None = None,
     times: float | Sequence[float] | None = None,
+    bands: bool | None = None,
+    negative_up: bool = False,
 ) -> Figure:
     """Draw a corrected test: significant points are outlined, shaded and dotted.
 
@@ -86,16 +51,53 @@ def plot_result(
     ----------
     result : Result
         From any correction.
-    kind : {"all", "raster", "waves", "scalp", "null"}
-        The statistic over channels and time, the grand averages at one channel, scalp maps of
-        the statistic, those three together, or a permutation test's null distribution.
-        Time-frequency results show one channel's raster, and the rest at its peak frequency.
+    kind : {"all", "raster", "waves", "scalp", "scatter", "null"}
+        The statistic over channels and time; the grand averages at one channel, with their
+        difference or a regression's slope; scalp maps of the tested mean, difference or slope (or
+        of F); a regression's participants at one point; those together; or a permutation test's
+        null distribution. Time-frequency results show one channel's raster, and the rest at its
+        peak frequency.
     channel : str, optional
-        The channel of the waveforms; by default that of the strongest significant point.
+        The channel of the waveforms and scatter; by default that of the strongest point.
     times : float or sequence of float, optional
-        Seconds of the scalp maps; by default the peaks of up to three significant periods.
+        Seconds of the scalp maps, and the first of the scatter too; by default the peaks of up to
+        three significant periods. Without both `channel` and `times` the test picks the scatter's
+        point, which inflates it, and the figure says so.
+    bands, negative_up
+        As in `plot_erps`.
     """
-    return _draw(result.effect, result, kind=kind, channel=channel, times=times)
+    options: dict[str, Any] = {"bands": bands, "negative_up": negative_up}
+    return _draw(result.effect, result, kind=kind, channel=channel, times=times, **options)
+
+
+@dataclass(frozen=True)
+class _View:
+    """An effect, its marked points, and the channel and frequency that the panels show."""
+
+    effect: Effect
+    marked: Array
+    row: int
+    band: tuple[int, ...]  # the frequency, if there are any
+
+    def plane(self, values: Array) -> Array:
+        """Return channel × time."""
+        return values[(slice(None), *self.band)]
+
+    @property
+    def hertz(self) -> str:
+        return "".join(f", {self.effect.freqs[i]:.3g} Hz" for i in self.band)
+
+    @property
+    def place(self) -> str:
+        return self.effect.channels[self.row] + self.hertz
+
+    @property
+    def estimate(self) -> str:
+        """The name and unit of `Effect.estimate`."""
+        name, unit = quantity(self.effect.erps)
+        if self.effect.predictor is not None:
+            return f"Slope ({unit} per unit of {self.effect.predictor})"
+        return f"{'Difference' if len(self.effect.samples) == 2 else name} ({unit})"
 
 
 def _draw(
@@ -105,66 +107,160 @@ def _draw(
     kind: str = "all",
     channel: str | None = None,
     times: float | Sequence[float] | None = None,
+    bands: bool | None = None,
+    negative_up: bool = False,
 ) -> Figure:
-    kind = choose(kind, ("all", "raster", "waves", "scalp", "null"), "kind")
-    statistic, names = effect.statistic, effect.channels
-    marked = np.zeros(statistic.shape, bool) if result is None else result.significant
-    verdict = "uncorrected"
-    if result is not None:
-        verdict = f"{result.method}, " + ("outlined" if marked.any() else "nothing significant")
+    kind = choose(kind, KINDS, "kind")
     if kind == "null":
         return _null(effect, result)
+    xy = flat(effect.channels, effect.erps)
+    if kind == "scalp" and not spans_a_surface(xy):
+        raise ValueError(NO_SURFACE)
+    if kind == "scatter" and effect.scatter is None:
+        raise ValueError('Only erp.regression has a scatter to draw. Try kind="waves".')
+    marked = np.zeros(effect.statistic.shape, bool) if result is None else result.significant
     strength = np.where(marked | ~marked.any(), effect.model.evidence, -np.inf)
     row = int(np.unravel_index(strength.argmax(), strength.shape)[0])
-    row = row if channel is None else find(channel, names, "channel")
-    plane: Any = np.s_[:]  # selects channel × time
-    hertz = ""
-    if effect.freqs is not None:
-        band = strength[row].max(axis=-1).argmax()
-        plane, hertz = np.s_[:, band], f", {effect.freqs[band]:.3g} Hz"
+    row = row if channel is None else find(channel, effect.channels, "channel")
+    own = strength[row] if marked[row].any() else effect.model.evidence[row]
+    band = () if effect.freqs is None else (int(own.max(axis=-1).argmax()),)
+    view = _View(effect, marked, row, band)
+    samples = _moments(effect.times, view.plane(strength), view.plane(marked), times)
+    cells = Cells(effect.samples, effect.sample_groups, effect.weights).at((row, *band))
 
-    placed = montage.mappable(names)
-    if kind == "scalp" and not placed:
-        raise ValueError("Scalp maps need four or more 10-20 channels, not all in one line.")
-    samples = _moments(effect.times, strength[plane], marked[plane], times) if placed else []
-    maps = [f"map {i}" for i in range(len(samples))]
-    below = ["waves"] * max(2, len(maps)) + maps
-    layouts = {"all": [["raster"] * len(below), below], "scalp": [maps]}
-    tall = 3.9 if len(names) > 16 and effect.freqs is None else 2.6
-    fig, blank = figure(height={"all": tall + 2.3, "raster": tall}.get(kind, 2.8))
+    second = ["contrast"] if cells.pairs() or effect.predictor is not None else []
+    last = ["scalp"] * spans_a_surface(xy) + ["scatter"] * (effect.scatter is not None)
+    rows = [["raster"], ["waves", *second], last]
+    rows = {"all": rows, "waves": rows[1:2]}.get(kind, [[kind]])
+    lines = len(effect.channels if effect.freqs is None else effect.freqs)
+    fig, axes = _layout([names for names in rows if names], np.clip(0.9 + 0.115 * lines, 2, 4.6))
+
+    notes = []
+    if "raster" in axes:
+        _raster(axes["raster"], view, result)
+    if "waves" in axes:
+        notes.append(_waves(axes, view, cells, bands, negative_up))
+    if "scalp" in axes:
+        _maps(axes["scalp"], view, xy, samples)
+    if "scatter" in axes:
+        sample = int(own[band].argmax()) if times is None else samples[0]
+        free = [channel is None, *[True] * len(band), times is None]
+        picked = any(chosen and size > 1 for chosen, size in zip(free, marked.shape))
+        notes.append(_scatter(axes["scatter"], view, sample, picked, negative_up))
+    footnote(fig, _key(result) if kind != "scatter" else "", *notes)
+    return fig
+
+
+def _layout(rows: list[list[str]], raster: float) -> tuple[Figure, dict[str, Axes]]:
+    heights = [{"raster": raster, "scalp": 1.7}.get(names[-1], 2.5) for names in rows]
+    fig, blank = figure(height=sum(heights) + 0.2)
     blank.remove()
-    ratios = [tall - 0.7, 1.6] if kind == "all" else None
-    axes = fig.subplot_mosaic(layouts.get(kind, [[kind]]), height_ratios=ratios)  # type: ignore
+    grid = fig.add_gridspec(len(rows), 1, height_ratios=[h - 0.5 for h in heights])
+    axes = {}
+    for i, names in enumerate(rows):
+        parts = grid[i].subgridspec(1, len(names))
+        axes |= {name: fig.add_subplot(parts[j]) for j, name in enumerate(names)}
     for ax in axes.values():
         style_axes(ax)
+    return fig, axes
 
-    top = float(np.abs(statistic[np.isfinite(statistic)]).max(initial=0))
-    scale: dict[str, Any] = {"signed": effect.kind == "t", "limit": top}
-    if "raster" in axes:
-        part, rows = (np.s_[:], names) if effect.freqs is None else (row, effect.freqs)
-        title = re.sub("^the ", "The ", effect.label)
-        title += "" if effect.freqs is None else f" at {names[row]}"
-        style = {"label": effect.kind, "outline": marked[part], "title": f"{title} ({verdict})"}
-        over_time(axes["raster"], statistic[part], effect.times, rows, **style, **scale)
-    if "waves" in axes:
-        lines = {name: wave[plane][row] for name, wave in effect.waves.items()}
-        unit = "Power (µV²)" if hertz else "Amplitude (µV)"
-        waves(axes["waves"], effect.times, lines, ylabel=unit, title=names[row] + hertz)
-        half = np.diff(effect.times)[:1].sum() / 2
-        for start, stop in runs(marked[plane][row]):
-            first, last = (effect.times[[start, stop - 1]] + [-half, half]) * 1000
-            axes["waves"].axvspan(first, last, color="#F0E442", alpha=0.35, lw=0, zorder=0)
-    for name, sample in zip(maps if maps and maps[0] in axes else [], samples):
-        scalp(
-            axes[name],
-            np.clip(statistic[plane][placed, sample], -top, top),
-            [names[i] for i in placed],
-            mask=marked[plane][placed, sample],
-            label=effect.kind if kind == "scalp" and name == maps[-1] else None,
-            title=ms(effect.times[sample]) + hertz,
-            **scale,
+
+def _key(result: Result | None) -> str:
+    """Say what the outlines, shades and white dots mean."""
+    if result is None or not result.significant.any():
+        return ""
+    level = f"{result.method}, α = {decimal(result.alpha)}"
+    text = f"Marked points: significant ({level})."
+    if result.warnings:
+        text = f"Marked points: nominally significant only ({level}); see the caution."
+    if result.clusters:
+        text = text.replace("Marked points", "Marked clusters")
+    loose = result.clusters or result.score is not None
+    return text + " Their edges do not show where an effect begins or ends." * bool(loose)
+
+
+def _shade(ax: Axes, times: Array, marked: Array) -> None:
+    half = np.diff(times)[:1].sum() / 2
+    for start, stop in runs(marked):
+        first, last = (times[[start, stop - 1]] + [-half, half]) * 1000
+        ax.axvspan(first, last, color="#F0E442", alpha=0.3, lw=0, zorder=0)
+
+
+def _raster(ax: Axes, view: _View, result: Result | None) -> None:
+    effect, marked = view.effect, view.marked
+    line = effect.freqs is None and len(effect.channels) == 1
+    verdict = "uncorrected"
+    if result is not None and result.warnings:
+        verdict = f"{result.method}, see the caution"
+    elif result is not None:
+        mark = "shaded" if line else "outlined"
+        verdict = f"{result.method}, {mark if marked.any() else 'nothing significant'}"
+    title = re.sub("^the ", "The ", effect.label)
+    title += "" if effect.freqs is None else f" at {effect.channels[view.row]}"
+    title += f" ({verdict})"
+    if line:
+        waves(ax, effect.times, effect.statistic[0], colors=[INK], ylabel=effect.kind, title=title)
+        _shade(ax, effect.times, marked[0])
+        return
+    part, rows = (np.s_[:], effect.channels) if effect.freqs is None else (view.row, effect.freqs)
+    style = {"label": effect.kind, "signed": effect.kind == "t", "outline": marked[part]}
+    style |= {"title": title, "positions": effect.erps}
+    over_time(ax, effect.statistic[part], effect.times, rows, **style)
+
+
+def _waves(
+    axes: dict[str, Axes], view: _View, cells: Cells, bands: bool | None, negative_up: bool
+) -> str:
+    effect, point = view.effect, (view.row, *view.band)
+    name, unit = quantity(effect.erps)
+    style: dict[str, Any] = {"bands": bands, "negative_up": negative_up}
+    cells.draw(axes["waves"], effect.times, ylabel=f"{name} ({unit})", title=view.place, **style)
+    if effect.predictor is not None and effect.estimate is not None:
+        slope, t = effect.estimate[point], effect.statistic[point]
+        error = np.divide(slope, t, out=np.zeros(t.shape), where=t != 0)
+        reach = half_width(error**2, np.broadcast_to(effect.df, view.marked.shape)[point])
+        style |= {"bands": None if bands is False else {"": reach}, "colors": [INK]}
+        waves(axes["contrast"], effect.times, slope, ylabel=view.estimate, **style)
+    elif "contrast" in axes:
+        ylabel = f"Difference ({unit})"
+        cells.draw_differences(axes["contrast"], effect.times, ylabel=ylabel, **style)
+    # A regression tests the slope, and not the mean beside it.
+    for name in ["contrast"] if effect.predictor is not None else {"waves", "contrast"} & set(axes):
+        _shade(axes[name], effect.times, view.marked[point])
+    note = cells.note(bands, "contrast" in axes)
+    return note.replace("the mean", "the mean and the slope") if effect.predictor else note
+
+
+def _maps(ax: Axes, view: _View, xy: Array, samples: list[int]) -> None:
+    effect = view.effect
+    values, label = effect.estimate, view.estimate
+    if values is None:
+        values, label = effect.statistic, effect.kind
+    maps = view.plane(values)[:, samples].T
+    titles = [ms(effect.times[sample]) + view.hertz for sample in samples]
+    masks = view.plane(view.marked)[:, samples].T
+    map_row(ax, maps, xy, titles, label, signed=effect.kind == "t", masks=masks)
+
+
+def _scatter(ax: Axes, view: _View, sample: int, picked: bool, negative_up: bool) -> str:
+    effect, (name, unit) = view.effect, quantity(view.effect.erps)
+    assert effect.scatter is not None
+    x, y = effect.scatter((view.row, *view.band, sample))
+    ax.plot(x, y, "o", color=color(0), ms=4, mew=0, alpha=0.8)
+    ends = np.array([x.min(), x.max()])
+    ax.plot(ends, np.polyval(np.polyfit(x, y, 1), ends), color=INK, lw=1.2)
+    ax.set(xlabel=plain(effect.predictor), ylabel=plain(f"{name} ({unit})"))
+    ax.yaxis.set_inverted(negative_up)
+    heading(ax, f"{view.place}, {ms(effect.times[sample])}" + ": inflated" * picked)
+    note = f"Both axes of the scatter are adjusted for {', '.join(effect.adjust)}. "
+    note *= bool(effect.adjust)
+    if picked:
+        ax.set_title(ax.get_title("left"), loc="left", color=CAUTION, size=10, weight="bold")
+        note += (
+            "The scatter is inflated: the test picked its point, so the relation looks stronger "
+            "than it is. For a fair one, give channel= and times= that you chose beforehand."
         )
-    return fig
+    return note.strip()
 
 
 def _moments(times: Array, strength: Array, marked: Array, wanted: Any) -> list[int]:
@@ -174,7 +270,7 @@ def _moments(times: Array, strength: Array, marked: Array, wanted: Any) -> list[
         height = strength.max(axis=0)
         peaks = [np.where(periods == i + 1, height, -np.inf).argmax() for i in range(count)]
         peaks = [peak for peak in peaks if height[peak] >= height.max() - abs(height.max()) * 0.75]
-        return sorted(sorted(map(int, peaks), key=lambda sample: -height[sample])[:3])
+        return sorted(sorted(map(int, peaks), key=lambda sample: -height[sample])[:3]) or [0]
     seconds = np.atleast_1d(np.asarray(wanted, float))
     if not seconds.size or not ((seconds > times[0] - 5e-3) & (seconds < times[-1] + 5e-3)).all():
         raise ValueError(f"times must lie from {times[0]:g} to {times[-1]:g} s, not {wanted!r}.")
@@ -186,9 +282,11 @@ def _null(effect: Effect, result: Result | None) -> Figure:
         raise ValueError("Only a permutation test, such as erp.cluster_mass, has a null to draw.")
     observed, threshold = None, result.threshold
     name = f"Largest {effect.kind}"
-    if result.method.startswith("Cluster"):
+    if result.method == "Cluster mass":
         name, threshold = "Largest cluster mass", None
         observed = max((abs(cluster.mass) for cluster in result.clusters or ()), default=0.0)
+    elif result.score is not None:
+        name, observed = "Largest TFCE score", float(np.abs(result.score).max())
     elif result.method in ("Max statistic", "Fmax"):
         observed = float(effect.model.evidence.max())
     fig, ax = figure()

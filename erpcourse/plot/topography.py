@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from .. import montage
-from .._format import span
+from .._format import decimal, span
 from ..stats.topography.gfp import runs
 from ..stats.topography.results import TopographicResult
-from .panels import over_time, scalp, waves
-from .style import INK, color, figure, plain
+from .head import colour_bar, draw_map, flat, spans_a_surface
+from .notes import footnote
+from .panels import waves
+from .raster import over_time
+from .style import INK, color, figure, heading, plain
 
 _BARS = {"none": "Uncorrected", "fdr": "FDR", "duration": "Duration"}
 
@@ -18,31 +20,37 @@ _BARS = {"none": "Uncorrected", "fdr": "FDR", "duration": "Duration"}
 def plot_topographic(result: TopographicResult, *, n_maps: int = 6) -> Figure:
     """Draw mean maps of `n_maps` equal periods, GFP, p, and the significant periods."""
     title = f"{result.method} of {result.label} ({result.null.replace('_', ' ')})"
+    marks = "nominally significant only" if result.warnings else "significant"
+    marks += f" at α = {decimal(result.alpha)}"
+    doubt = "; see the caution." if result.warnings else "."
     if result.freqs is not None:
-        return _time_frequency(result, title)
-    times, known = result.times, montage.mappable(result.channels)
-    n_maps = min(n_maps, len(times)) if known else 0
+        fig = _time_frequency(result, title)
+        footnote(fig, f"Outlined: {marks} (correction: {result.correction}){doubt}")
+        return fig
+    times, xy = result.times, flat(result.channels, getattr(result, "cap", None))
+    unit = getattr(result, "unit", "µV")
+    n_maps = min(n_maps, len(times)) if spans_a_surface(xy) else 0
     bars = {label: result.masks[name] for name, label in _BARS.items()}
     bars.setdefault(_BARS.get(result.correction, result.correction.title()), result.significant)
     bars |= {f"TCT: {side.label}": side.significant for side in result.consistency}
-    heights = [1.2 if n_maps else 0.01, 1.3, 1, 0.2 * len(bars)]
+    heights = [1.5 if n_maps else 0.01, 1.3, 1, 0.2 * len(bars)]
     fig, (top, power, p, periods) = figure(rows=4, height=sum(heights) + 1, height_ratios=heights)
-    fig.suptitle(plain(title), fontsize=10, fontweight="bold")
+    heading(top, title)
 
     top.axis("off")
     windows = np.array_split(np.arange(len(times)), n_maps) if n_maps else []
-    means = [result.maps[known][:, window].mean(axis=1) for window in windows]
-    channels = [result.channels[i] for i in known]
+    means = np.array([result.maps[:, window].mean(axis=1) for window in windows])
     for i, (window, mean) in enumerate(zip(windows, means)):
-        head = top.inset_axes((i / n_maps, 0, 1 / n_maps, 1))
-        scalp(head, mean, channels, limit=np.abs(means).max())
-        head.set_title(span(*times[window[[0, -1]]].round(3)).replace(" to", "\nto"), fontsize=8)
-    if means:
-        fig.colorbar(head.images[0], cax=top.inset_axes((1.01, 0.1, 0.012, 0.8)), label="µV")
+        head = top.inset_axes((i / n_maps, 0, 1 / n_maps, 0.76))
+        draw_map(head, mean, xy, limit=np.abs(means[:, np.isfinite(xy[:, 0])]).max())
+        period = span(*times[window[[0, -1]]].round(3))
+        head.set_title(period.replace(" to", "\nto"), fontsize=8, y=1, pad=2)
+    if n_maps:
+        colour_bar(head.images[0], unit, cax=top.inset_axes((1.01, 0.05, 0.012, 0.7)))
 
     step = np.nan_to_num(1000 / result.sfreq, nan=1)
     edges = 1000 * times[0] + step * (np.arange(len(times) + 1) - 0.5)
-    waves(power, times, result.gfp, ylabel="GFP (µV)")
+    waves(power, times, result.gfp, ylabel=f"GFP ({unit})")
     p.stairs(np.nan_to_num(result.pvalue, nan=1), edges, baseline=1, fill=True, color="#9DB4CC")
     p.axhline(result.alpha, color=INK, ls="--", lw=0.9)
     p.set(yscale="log", ylim=(1, 0.5 / result.n_permutations), ylabel="p (uncorrected)")
@@ -54,14 +62,15 @@ def plot_topographic(result: TopographicResult, *, n_maps: int = 6) -> Figure:
     for ax in (power, p):
         ax.set(xlabel="", xlim=edges[[0, -1]])
         ax.tick_params(labelbottom=False)
+    footnote(fig, f"Bars: periods that are {marks} under each correction{doubt}")
     return fig
 
 
 def _time_frequency(result: TopographicResult, title: str) -> Figure:
     fig, axes = figure(rows=2, height=5, sharex=True)
-    panels = [(result.gfp, "GFP", title), (-np.log10(result.pvalue), "−log₁₀ p", "Uncorrected p")]
-    for ax, (values, label, heading) in zip(axes, panels):
-        heading += f"; outlined: significant ({result.correction})"
-        style = {"label": label, "signed": False, "outline": result.significant, "title": heading}
+    gfp = f"GFP ({getattr(result, 'unit', 'µV')})"
+    panels = [(result.gfp, gfp, title), (-np.log10(result.pvalue), "−log₁₀ p", "Uncorrected p")]
+    for ax, (values, label, name) in zip(axes, panels):
+        style = {"label": label, "signed": False, "outline": result.significant, "title": name}
         over_time(ax, values, result.times, result.freqs, **style)
     return fig

@@ -61,3 +61,47 @@ def test_data_that_do_not_fit_a_panel_are_explained():
 
 def test_a_numpy_integer_names_a_series():
     assert teach.color(np.int64(1)) == teach.color(1)
+
+
+def test_the_legend_shows_the_published_markers_themselves():
+    _, ax = teach.figure()
+    table = TABLE.assign(method="STW")
+    teach.rates(ax, table, x="k", by="method", published=table)
+    shown = ax.get_legend().legend_handles[1]
+    assert (shown.get_marker(), shown.get_markeredgecolor()) == ("D", teach.color("STW"))
+
+
+@pytest.mark.parametrize(
+    ("values", "ticks"), [([50, 159, 505, 900], [50, 100, 200, 500, 1000]), ([1, 8, 256],) * 2]
+)
+def test_logarithmic_ticks_are_round(values, ticks):
+    _, ax = teach.figure()
+    teach.rates(ax, TABLE.iloc[[0] * len(values)].assign(k=values), x="k", log=True)
+    assert ax.get_xticks().tolist() == ticks
+
+
+def test_many_curves_get_bars_and_not_bands():
+    _, ax = teach.figure()
+    table = pd.concat(TABLE.assign(method=name) for name in "abc")
+    teach.rates(ax, table, x="k", by="method")
+    assert [len(bars.get_segments()) for bars in ax.collections] == [2, 2, 2]
+
+
+def test_outline_and_marks_follow_their_channels_when_rows_are_sorted():
+    _, ax = teach.figure()
+    values = np.array([[1.0, 0], [0, 0], [0, 0]])
+    names = {"x": [0, 10], "y": ["Oz", "Fz", "Cz"], "xlabel": "", "ylabel": "", "label": None}
+    teach.heatmap(ax, values, outline=values > 0, marks=values > 0, by_region=True, **names)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["Fz", "Cz", "Oz"]
+    assert ax.lines[0].get_xydata().tolist() == [[0, 2]]
+    corners = np.concatenate(ax.collections[1].get_segments())
+    assert (*corners.min(axis=0), *corners.max(axis=0)) == (-5, 1.5, 5, 2.5)
+
+
+def test_a_dense_outline_fades_the_rest_and_does_not_fill_itself_in():
+    _, ax = teach.figure()
+    inside = np.arange(2000)[None] % 2 == 0
+    names = {"x": np.arange(2000), "y": [0], "xlabel": "", "ylabel": "", "label": None}
+    teach.heatmap(ax, inside, outline=inside, **names)
+    assert sum(a[0] == b[0] for a, b in ax.collections[1].get_segments()) == 2
+    assert np.array_equal(ax.images[0].get_array()[..., 3] == 0, inside)

@@ -122,3 +122,69 @@ def test_neighbors():
     assert own.texts[0].get_position()[1] > 0 > own.texts[1].get_position()[1]
     with pytest.raises(ValueError, match="10 × 10"):
         teach.plot_neighbors(CAP, np.eye(3))
+
+
+def test_scalp_maps_have_their_own_scale_in_the_datas_unit():
+    erps = study()
+    erps._about["unit"] = "µV/m²"
+    result = corrected(erps)
+    (image,) = result.plot(kind="scalp", times=0.25).axes[0].images
+    assert image.get_clim()[1] == pytest.approx(np.abs(result.effect.estimate[:, 25]).max())
+    assert "(µV/m²)" in image.colorbar.ax.get_ylabel()
+
+
+def test_negative_up():
+    erps = study(n_trials=20)
+    roi = erp.select_roi(erps)
+    others = [erp.roi_test(erps, roi, "A", "B"), erp.mean_amplitude_anova(erps, channels="Oz")]
+    for up in (False, True):
+        figures = [drawn.plot(negative_up=up) for drawn in (erps, roi, *others)]
+        figures.append(corrected(erps).plot(kind="waves", negative_up=up))
+        assert {bool(ax.yaxis_inverted()) for fig in figures for ax in fig.axes} == {up}
+
+
+def test_bands_are_left_out_where_they_would_merge():
+    erps = study(conditions=["A", "B", "C", "D", "E"])
+    assert not erps.plot("Oz").axes[0].collections
+    assert len(erps.plot("Oz", bands=True).axes[0].collections) == 5
+    assert not study().plot("Oz", bands=False).get_supxlabel()
+
+
+def test_an_roi_test_shows_the_data_that_were_tested():
+    roi = erp.select_roi(study(), method="fixed", tmin=0.2, tmax=0.29, channels="Oz")
+    erps = study(size=2)
+    test = erp.roi_test(erps, roi, "B", "A")
+    waves, values, _, tested = test.plot().axes
+    row = CAP.index(roi.channel)
+    assert np.allclose(waves.lines[1].get_ydata(), erps.condition("B")[:, row].mean(axis=0))
+    b, a = test.values.values()
+    assert np.allclose(values.lines[0].get_ydata(), b)
+    assert np.allclose(tested.lines[0].get_ydata(), b - a)
+    assert np.allclose(tested.collections[0].get_segments()[0][:, 1], test.interval)
+
+
+def test_mean_amplitudes_by_cell():
+    erps = study(groups=["young"] * 5 + ["old"] * 7)
+    test = erp.mean_amplitude_anova(erps, "condition:group", channels="Oz")
+    (ax,) = test.plot().axes
+    names = [label.get_text().replace("\n", "") for label in ax.get_xticklabels()]
+    assert [line.get_ydata()[0] for line in ax.lines[4:]] == pytest.approx(
+        [test.means[name] for name in names]
+    )
+    assert np.allclose(ax.lines[names.index("B/old")].get_ydata(), test.amplitudes[5:, 1])
+
+
+def test_a_scatter_is_marked_as_inflated_unless_the_user_chose_its_point():
+    age = np.arange(12.0)
+    erps = study(covariates={"age": age})
+    effect = erp.regression(erps, "A", predictor="age")
+    assert any("inflated" in title for title in titles(effect.plot()))
+    for options in ({}, {"channel": "Cz"}, {"times": 0.1}):
+        assert "inflated" in effect.plot(kind="scatter", **options).get_supxlabel()
+    fig = effect.plot(kind="scatter", channel="Cz", times=0.1)
+    assert titles(fig) == ["Cz, 100 ms"] and not fig.get_supxlabel()
+    points, fit = fig.axes[0].lines
+    assert np.allclose(points.get_xydata().T, [age, erps.data[:, 0, 5, 10]])
+    assert np.ptp(fit.get_ydata()) / 11 == pytest.approx(abs(effect.estimate[5, 10]))
+    with pytest.raises(ValueError, match="regression"):
+        corrected(erps).plot(kind="scatter")
