@@ -68,6 +68,10 @@ def check_count(value: Any, name: str, minimum: int = 1) -> int:
 
 def window(times: Array, tmin: float | None, tmax: float | None) -> slice:
     """Return the samples from `tmin` to `tmax`, both included."""
+    if np.isnan(times[0]):
+        if any(end is not None and not np.isnan(end) for end in (tmin, tmax)):
+            raise ValueError("These are measurements with no time axis. Leave out tmin and tmax.")
+        return slice(0, 1)
     first = times[0] if tmin is None else float(tmin)
     last = times[-1] if tmax is None else float(tmax)
     step = times[1] - times[0] if len(times) > 1 else 1e-3

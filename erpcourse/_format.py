@@ -26,12 +26,18 @@ def p_text(p: float) -> str:
 
 def ms(seconds: float) -> str:
     """Write a time in milliseconds."""
+    if np.isnan(seconds):  # a table of measurements has no time axis
+        return "the measured window"
     return f"{round(seconds * 1000, 1) + 0.0:g} ms".replace("-", "−")
 
 
 def span(first: float, last: float) -> str:
     """Write a time window in milliseconds."""
-    return ms(first) if first == last else f"{ms(first).removesuffix(' ms')} to {ms(last)}"
+    return (
+        ms(first)
+        if first == last or np.isnan(first)
+        else f"{ms(first).removesuffix(' ms')} to {ms(last)}"
+    )
 
 
 def counted(number: int, noun: str) -> str:

@@ -204,6 +204,7 @@ class MeanAmplitudeAnova(Plottable):
     warnings: tuple[str, ...]
     _methods: str
     _effect: Effect
+    _region: ERPs
 
     def _outcome(self) -> str:
         text = f"{statistic_at(self._effect, (0, 0))}, {p_text(self.pvalue)}"
@@ -290,4 +291,5 @@ def mean_amplitude_anova(
         warnings=test.warnings,
         _methods=f"We averaged over {place}, and tested the means with {test.test}.",
         _effect=test,
+        _region=region,
     )

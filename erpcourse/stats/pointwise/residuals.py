@@ -10,8 +10,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..._checks import Array
+from ..._jit import jit, twin
 
-_LEAST_ERROR = 1e-30  # where a rearrangement leaves no error, the statistic is merely huge
+_LEAST_ERROR = np.float32(1e-30)  # where a rearrangement leaves no error, the statistic is merely huge
 
 
 class RearrangedResiduals:
@@ -79,4 +80,29 @@ def studentize_plain(sums: Array, weights: Array, n_effect: int, signed: bool) -
     return sums[:, 0] / np.sqrt(error) if signed else squares[:, :n_effect].sum(axis=1) / error
 
 
-studentize = studentize_plain
+@twin(studentize_plain)
+@jit
+def studentize(sums: Array, weights: Array, n_effect: int, signed: bool) -> Array:
+    """Do the same operations in the same order, and so with the same rounding."""
+    size = sums.shape[2]
+    maps, error = np.empty((len(sums), size), sums.dtype), np.empty(size, sums.dtype)
+    for b in range(len(sums)):
+        out = maps[b]
+        error[:] = 1
+        for row in range(len(weights)):
+            weight, values = weights[row], sums[b, row]
+            for p in range(size):
+                error[p] -= weight * (values[p] * values[p])
+        if signed:
+            values = sums[b, 0]
+            for p in range(size):
+                out[p] = np.divide(values[p], np.sqrt(max(error[p], _LEAST_ERROR)))
+            continue
+        out[:] = 0
+        for row in range(n_effect):
+            values = sums[b, row]
+            for p in range(size):
+                out[p] += values[p] * values[p]
+        for p in range(size):
+            out[p] = np.divide(out[p], max(error[p], _LEAST_ERROR))
+    return maps

@@ -9,6 +9,7 @@ from statsmodels.stats.oneway import anova_oneway
 
 import erpcourse as erp
 from erpcourse.stats.pointwise.models import f_model, t_model
+from erpcourse.stats.pointwise.residuals import studentize, studentize_plain
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -76,6 +77,14 @@ def test_the_bootstrap_equals_refitting_flipped_residuals(sizes, n_levels, effec
     signs = model.rearrangements(6, 0).values
     plain = [fit(residuals * row[:, None, None]).statistic for row in signs]
     np.testing.assert_allclose(model.rearranged(signs), plain, rtol=2e-3, atol=1e-5)
+
+
+@given(rows=st.integers(1, 6), signed=st.booleans(), dtype=st.sampled_from(["f4", "f8"]))
+def test_the_kernel_equals_its_twin(rows, signed, dtype):
+    rng = np.random.default_rng(rows)
+    sums, weights = rng.normal(0, 0.5, (3, rows, 50)).astype(dtype), rng.random(rows).astype(dtype)
+    arguments = sums, weights, 1 if signed else (rows + 1) // 2, signed
+    np.testing.assert_array_equal(studentize(*arguments), studentize_plain(*arguments))
 
 
 def test_every_correction_takes_it_and_a_flat_point_changes_nothing(rng):
