@@ -33,6 +33,7 @@ class ERPs(Plottable):
         Amplitudes in µV.
     times : array
         Seconds, rising in even steps. Rounding of up to a quarter of a step is evened out.
+        ``[nan]`` stands for one measurement with no time, such as a mean amplitude.
     channels, conditions : sequence of str
         Names. Channel names match in any letter case.
     n_trials : int or array, optional
@@ -247,7 +248,7 @@ class ERPs(Plottable):
             Participants to leave out.
         """
         people = _positions(participants, self.participants, "participant")
-        left_out = excluded(exclude, self.participants)
+        left_out = _excluded(exclude, self.participants)
         people = [person for person in people if self.participants[person] not in left_out]
         if groups is not None:
             keep = np.any([self.members(name) for name in _labels(groups, "group")], axis=0)
@@ -256,7 +257,7 @@ class ERPs(Plottable):
             raise ValueError("No participant is left. At least one participant is needed.")
         cells = _positions(conditions, self.conditions, "condition")
         sites = _positions(channels, self.channels, "channel")
-        samples = window(self.times, tmin, tmax)
+        samples = slice(None) if tmin is None and tmax is None else window(self.times, tmin, tmax)
         averages = np.ix_(people, cells)
         part = self.replace(
             data=self.data[..., samples][np.ix_(people, cells, sites)],
@@ -281,6 +282,8 @@ class ERPs(Plottable):
         axes = self._axes()
         index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
         frame = index.to_frame(index=False).assign(amplitude=self.data.ravel())
+        if np.isnan(self.times[0]):
+            del frame["time"]
         if self.groups is not None:
             frame.insert(1, "group", np.repeat(self.groups, self.data[0].size))
         if self.n_trials is not None:
@@ -309,12 +312,15 @@ class ERPs(Plottable):
 
     def __repr__(self) -> str:
         sizes = " × ".join(f"{len(labels)} {name}" for name, labels in self._axes().items())
+        times = "none (measurements)"
+        if not np.isnan(self.times[0]):
+            times = f"{span(self.times[0], self.times[-1])} at {self.sfreq:.5g} Hz"
         lines = [
             f"ERPs: {sizes}",
             _wrapped("people", self.participants, 200),
             _wrapped("conditions", self.conditions, 40),
             _wrapped("channels", self.channels, 10),
-            f"  times:      {span(self.times[0], self.times[-1])} at {self.sfreq:.5g} Hz",
+            f"  times:      {times}",
         ]
         if self.unit != "µV":
             lines.append(f"  unit:       {self.unit} (current source density)")
@@ -325,6 +331,11 @@ class ERPs(Plottable):
             counts = ", ".join(f"{name} ({n})" for name, n in Counter(self.groups).items())
             lines.append(f"  groups:     {counts}")
         return "\n".join(lines)
+
+
+def as_list(names: Any) -> list[Any]:
+    """Return one name or several as a list."""
+    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
 
 
 def brief(name: object) -> str:
@@ -339,12 +350,11 @@ def _wrapped(title: str, names: Sequence[str], most: int) -> str:
     return f"  {title + ':':12}" + f"\n{'':14}".join(lines)
 
 
-def excluded(exclude: Names | None, people: Sequence[str]) -> list[str]:
+def _excluded(exclude: Names | None, people: Sequence[str]) -> list[str]:
     """Return the participants that `exclude` names. An unknown name is an error."""
     if exclude is None:
         return []
-    given = [exclude] if isinstance(exclude, str) or not isinstance(exclude, Iterable) else exclude
-    return [people[find(name, people, "participant")] for name in given]
+    return [people[find(name, people, "participant")] for name in as_list(exclude)]
 
 
 def _numbers(values: ArrayLike, name: str, allow_complex: bool = False) -> Array:
@@ -375,7 +385,10 @@ def _rising(values: ArrayLike, name: str) -> Array:
 
 
 def _even_times(values: ArrayLike) -> Array:
-    times = _rising(values, "times")
+    times = _numbers(values, "times")
+    if times.shape == (1,) and np.isnan(times[0]):
+        return times
+    times = _rising(times, "times")
     if len(times) < 3:
         return times
     even, step = np.linspace(times[0], times[-1], len(times), retstep=True)
@@ -390,7 +403,7 @@ def _even_times(values: ArrayLike) -> Array:
 
 
 def _labels(names: Names, kind: str) -> tuple[str, ...]:
-    given = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+    given = as_list(names)
     if not given:
         raise ValueError(f"The list of {kind}s is empty. At least one {kind} is needed.")
     for position, name in enumerate(given, 1):

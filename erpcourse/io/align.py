@@ -3,39 +3,36 @@
 from __future__ import annotations
 
 import numbers
-import re
 import statistics
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .. import montage
-from .._checks import Array, find, listing, warn
-from ..erps import ERPs, Names
+from .._checks import Array, find, listing
+from ..erps import ERPs, Names, as_list
+from .channels import Channels
+from .notices import notice
 
 Conditions: TypeAlias = Mapping[str, Any] | Names | None
 Groups: TypeAlias = Mapping[Any, Any] | Names | None
 
 MAX_VALUES = 500_000_000
-NOT_SCALP = re.compile(
-    r"eog|ecg|ekg|emg|eye|^[hv]eo|^(exg|erg|gsr|eda|resp|plet|temp|sti|stim|status|trig|trigger"
-    r"|marker|event|photo|photodiode|aux|misc|gfp)[\W_]*\d*$",
-    re.IGNORECASE,
-)
 
 
 @dataclass
 class Average:
-    """One participant's waveforms in one condition: channel × time, in µV and seconds."""
+    """One participant's waveforms in one condition: channel × time, in µV and seconds.
+
+    Until `epochs.average_trials` has seen it, `data` may be trial × channel × time.
+    """
 
     data: Array
     times: Array
     channels: Sequence[str]
-    condition: str
+    condition: str = "ERP"
     participant: str = ""
     group: str | None = None
     file: str = ""
@@ -44,19 +41,14 @@ class Average:
     variance: Array | None = None  # of single trials, for each channel
     not_eeg: Sequence[str] = ()
     bads: Sequence[str] = ()
+    csd: Sequence[str] = ()  # the channels that hold current source density
+    positions: Array | None = None  # channel × 3, in metres
+    computed: bool = False  # from other entries, as a difference wave is
+    recounted: bool = False  # n_trials is an effective count, and not the file's
 
     def __str__(self) -> str:
         file = f" ({self.file})" if self.file else ""
         return f"participant {self.participant!r}, condition {self.condition!r}{file}"
-
-
-@contextmanager
-def blame(source: str) -> Iterator[None]:
-    """Begin the message of any ValueError with where it happened."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{source}: {error}" if source else str(error)) from error.__cause__
 
 
 def check_size(n_values: int) -> None:
@@ -66,11 +58,6 @@ def check_size(n_values: int) -> None:
             f"The data come to about {n_values:,} amplitudes, over the size limit of "
             f"{MAX_VALUES:,}. Downsample or crop them, or read fewer participants or conditions."
         )
-
-
-def as_list(names: Any) -> list[Any]:
-    """Return one name or several as a list."""
-    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
 
 
 def requests(conditions: Conditions) -> dict[str, Any]:
@@ -102,8 +89,12 @@ def locate(name: str, source: Any, entries: Sequence[str]) -> int:
     return position
 
 
-def select(conditions: Conditions, entries: Sequence[str]) -> list[tuple[str, int]]:
-    """Return the name and position of each entry to keep."""
+def select(
+    conditions: Conditions, entries: Sequence[str], named: str | None = None
+) -> list[tuple[str, int]]:
+    """Return the name and position of each entry to keep. `named` is from the file's name."""
+    if named:
+        return [(named, locate(named, named, entries) if len(entries) > 1 else 0)]
     if conditions is None:
         return [(entry, position) for position, entry in enumerate(entries)]
     chosen = [(name, locate(name, at, entries)) for name, at in requests(conditions).items()]
@@ -113,57 +104,75 @@ def select(conditions: Conditions, entries: Sequence[str]) -> list[tuple[str, in
 
 
 def assemble(
-    averages: list[Average], channels: Names | None, groups: Groups, factors: Names | None
+    averages: list[Average],
+    channels: Names | None,
+    groups: Groups,
+    factors: Names | None,
+    positions: Any = None,
+    covariates: Any = None,
 ) -> ERPs:
     """Check that `averages` make one study and stack them, releasing their data on the way."""
-    if not averages:
-        raise ValueError("There is nothing to read: at least one participant is needed.")
-    grid = _grid(averages)
-    first = next(iter(grid.values()))
-    cells = [average for row in grid.values() for average in row]
-    times = _common_times(cells)
-    lookups = {names: _lookup(names) for names in {tuple(cell.channels) for cell in cells}}
-    kept = _channels(cells, lookups, channels)
+    people = grid(averages)
+    first = next(iter(people.values()))
+    cells = [average for row in people.values() for average in row]
+    times, kept = common_times(cells), Channels(cells, channels, positions)
 
-    shape = (len(grid), len(first))
-    check_size(len(cells) * len(kept) * len(times))
-    data, spread = np.empty((len(cells), len(kept), len(times))), []
+    shape = (len(people), len(first))
+    check_size(len(cells) * len(kept.names) * len(times))
+    data, spread = np.empty((len(cells), len(kept.names), len(times))), []
     for i, cell in enumerate(cells):
-        lookup = lookups[tuple(cell.channels)]
-        if absent := [name for key, name in kept.items() if key not in lookup]:
-            shared = [n for key, n in kept.items() if all(key in one for one in lookups.values())]
-            raise ValueError(
-                f"Channel {listing(absent)} is missing for {cell}, which has "
-                f"{listing(cell.channels)}. Interpolate it, or choose with channels= among the "
-                f"{len(shared)} that everyone has."
-            )
-        rows = [lookup[key] for key in kept]
+        rows = kept.rows(cell)
         data[i], cell.data = cell.data[rows], np.empty(0)
-        for row, sample in np.argwhere(~np.isfinite(data[i]))[:1]:
-            raise ValueError(
-                f"A value is missing (NaN) or infinite for {cell}, channel "
-                f"{cell.channels[rows[row]]!r} at {times[sample]:g} s. Repair it, or leave the "
-                "channel out with channels=."
-            )
+        check_finite(data[i], cell, kept.names, times)
         spread.append(np.nan if cell.variance is None else np.sqrt(cell.variance[rows].mean()))
 
-    uncounted = [cell for cell in cells if cell.n_trials is None]
-    if 0 < len(uncounted) < len(cells):
-        warn(f"Kept no trial counts, because there is none for {uncounted[0]}.")
-    return ERPs(
-        data.reshape(*shape, len(kept), len(times)),
+    erps = ERPs(
+        data.reshape(*shape, *data.shape[1:]),
         times=times,
-        channels=kept.values(),
+        channels=kept.names,
         conditions=[cell.condition for cell in first],
-        participants=grid,
-        groups=_groups(grid, groups),
+        participants=people,
+        groups=_groups(people, groups),
         factors=factors,
-        n_trials=None if uncounted else np.array([c.n_trials for c in cells]).reshape(shape),
+        n_trials=np.reshape(counts, shape) if (counts := _counts(cells)) else None,
         trial_sd=np.reshape(spread, shape) if np.isfinite(spread).all() else None,
+        positions=kept.cap,
+        covariates=covariates,
     )
+    computed = list(dict.fromkeys(cell.condition for cell in cells if cell.computed))
+    erps._about |= {"unit": kept.unit, "computed": computed}
+    return erps
 
 
-def _grid(averages: list[Average]) -> dict[str, list[Average]]:
+def check_finite(data: Array, cell: Average, channels: Sequence[str], times: Array) -> None:
+    """Refuse a gap in channel × time."""
+    for row, sample in np.argwhere(~np.isfinite(data))[:1]:
+        when = f" at {times[sample]:g} s" * bool(np.isfinite(times[sample]))
+        raise ValueError(
+            f"A value is missing (NaN) or infinite for {cell}, channel {channels[row]!r}{when}. "
+            "Repair it, or leave out the channel with channels= or the participant with exclude=."
+        )
+
+
+def _counts(cells: list[Average]) -> list[Any]:
+    """Return every average's number of trials, or none at all."""
+    uncounted = [cell for cell in cells if cell.n_trials is None]
+    if computed := [cell for cell in uncounted if cell.computed]:
+        notice(
+            f"Kept no trial counts, because {computed[0].condition!r} was computed from other "
+            "entries and has no count of its own. Read plain averages alone to keep theirs."
+        )
+    elif 0 < len(uncounted) < len(cells):
+        notice(f"Kept no trial counts, because there is none for {uncounted[0]}.")
+    elif not uncounted and (names := {cell.condition: 0 for cell in cells if cell.recounted}):
+        notice(
+            f"Gave effective trial counts to entries computed from others: {listing(names)}. A "
+            "difference of two averages of 40 trials is as noisy as one of 20."
+        )
+    return [] if uncounted else [cell.n_trials for cell in cells]
+
+
+def grid(averages: list[Average]) -> dict[str, list[Average]]:
     """Return each participant's averages, with the conditions in one order."""
     exact = {(average.participant, average.condition) for average in averages}
     case_matters = len({(person, name.casefold()) for person, name in exact}) < len(exact)
@@ -193,29 +202,35 @@ def _grid(averages: list[Average]) -> dict[str, list[Average]]:
             )
     for person, row in people.items():
         if absent := [name for name in names.values() if name not in row]:
-            files = ", ".join(dict.fromkeys(cell.file for cell in row.values() if cell.file))
-            raise ValueError(
-                f"Condition {listing(absent, 4)} is missing for participant {person!r}, who has "
-                f"{listing(row, 8)}{f' in {files}' * bool(files)}. Use conditions= to keep those "
-                "that everyone has, or to pick entries by position when their names differ: "
+            files = ", ".join(list({cell.file: 0 for cell in row.values() if cell.file})[:2])
+            renamed = len({len(other) for other in people.values()}) == 1
+            by_position = (
+                " If only the names differ, and everyone has the same order, pick by position: "
                 "conditions={'target': 0, 'standard': 1}."
+            )
+            raise ValueError(
+                f"Condition {listing(absent, 2)} is missing for participant {person!r}, who has "
+                f"{listing(row, 8)}{f' in {files}' * bool(files)}. Use conditions= to keep those "
+                f"that everyone has, or exclude= to leave someone out.{by_position * renamed}"
             )
     return {person: [row[name] for name in names.values()] for person, row in people.items()}
 
 
-def _common_times(cells: list[Average]) -> Array:
+def common_times(cells: list[Average]) -> Array:
     """Return the time axis that most averages have, and blame one that differs."""
 
     def describe(times: Array) -> str:
         rate = (len(times) - 1) / (np.ptp(times) or 1)
         return f"{len(times)} samples at {rate:.5g} Hz from {times[0]:.4g} to {times[-1]:.4g} s"
 
+    if all(np.isnan(cell.times[0]) for cell in cells):  # measurements have no times
+        return cells[0].times
     kinds = [describe(cell.times) for cell in cells]
     usual = cells[kinds.index(statistics.mode(kinds))]
     times = usual.times
     step = np.ptp(times) / (len(times) - 1) if len(times) > 1 else 1e-3
     for cell in cells:
-        if len(cell.times) != len(times) or np.abs(cell.times - times).max() > step / 4:
+        if len(cell.times) != len(times) or not np.abs(cell.times - times).max() <= step / 4:
             same_rate = len(cell.times) < 2 or abs(np.diff(cell.times).mean() / step - 1) < 0.005
             cause = "epoch differs (is a file truncated?)" if same_rate else "sampling rate differs"
             raise ValueError(
@@ -228,84 +243,18 @@ def _common_times(cells: list[Average]) -> Array:
     return exact if np.abs(exact - times).max() < step / 500 else times
 
 
-def _key(name: str) -> str:
-    return montage.canonical(name.strip()).casefold()
-
-
-def _lookup(names: Sequence[str]) -> dict[str, int]:
-    """Return the row of each channel. T3 stands for T7, unless a recording has both."""
-    own = [name.strip().casefold() for name in names]
-    keys = [plain if _key(name) in own else _key(name) for name, plain in zip(names, own)]
-    return {key: row for row, key in enumerate(keys)}
-
-
-def _channels(
-    cells: list[Average], lookups: dict[tuple[str, ...], dict[str, int]], wanted: Names | None
-) -> dict[str, str]:
-    """Return the key and name of each channel to keep, with a notice about the others."""
-    names: dict[str, str] = {}
-    other: set[str] = set()
-    bad: dict[str, dict[str, None]] = {}
-    for cell in cells:
-        lookup = lookups[tuple(cell.channels)]
-        if len(lookup) < len(cell.channels):
-            twice = [name for row, name in enumerate(cell.channels) if row not in lookup.values()]
-            raise ValueError(f"Duplicate channel {listing(twice)} for {cell}. Rename one.")
-        for key, row in lookup.items():
-            names.setdefault(key, cell.channels[row].strip())
-            if cell.channels[row] in cell.not_eeg:
-                other.add(key)
-            if cell.channels[row] in cell.bads:
-                bad.setdefault(key, {})[cell.participant] = None
-
-    def marked(keys: Iterable[str]) -> str:
-        return ", ".join(f"{names[key]!r} (participant {listing(bad[key], 5)})" for key in keys)
-
-    if wanted is not None:
-        keys, labels = list(names), list(names.values())
-        asked = [str(name) for name in as_list(wanted)]
-        renamed = [n if n.casefold() in names else names.get(_key(n), n) for n in asked]
-        chosen = [keys[find(name, labels, "channel")] for name in renamed]
-        if risky := [key for key in chosen if key in bad]:
-            warn(f"Kept channels that are marked bad, as channels= asks: {marked(risky)}.")
-        return {key: names[key] for key in chosen}
-
-    other.update(key for key, name in names.items() if NOT_SCALP.search(name))
-    kept = {key: name for key, name in names.items() if key not in other and key not in bad}
-    if not kept:
-        raise ValueError(
-            f"None of {listing(names.values())} is a good EEG channel. Name those to keep "
-            "with channels=."
-        )
-    if other:
-        left = listing(name for key, name in names.items() if key in other)
-        warn(f"Left out channels that are not scalp EEG: {left}. Use channels= to keep them.")
-    if dropped := [key for key in bad if key not in other]:
-        warn(
-            f"Left out, for everyone, channels that are marked bad: {marked(dropped)}. To keep "
-            "them, repair them first with MNE's interpolate_bads()."
-        )
-    unplaced = [name for name in kept.values() if not montage.has_position(name)]
-    if 0 < len(unplaced) <= len(kept) / 2:
-        warn(
-            f"Kept {listing(unplaced)}, with no known place on the scalp. Use channels= to leave "
-            "out any that are not EEG."
-        )
-    return kept
-
-
-def _groups(grid: dict[str, list[Average]], groups: Groups) -> Names | None:
+def _groups(people: dict[str, list[Average]], groups: Groups) -> Names | None:
     if isinstance(groups, pd.Series) and not groups.index.equals(pd.RangeIndex(len(groups))):
         groups = groups.to_dict()
     if isinstance(groups, Mapping):
         given = {str(person): group for person, group in groups.items()}
-        if absent := [person for person in grid if person not in given]:
+        if absent := [person for person in people if person not in given]:
             raise ValueError(f"groups= lacks participant {listing(absent)}. Add each as text.")
-        return [given[person] for person in grid]
+        return [given[person] for person in people]
     if groups is not None:
         return groups
-    for person, row in grid.items():
+    for person, row in people.items():
         if len(found := {cell.group for cell in row}) > 1:
             raise ValueError(f"Participant {person!r} is in several groups: {listing(found)}.")
-    labels = [row[0].group for row in grid.values()]
+    labels = [row[0].group for row in people.values()]
     return labels if any(labels) else None

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import itertools
 import os
-import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._checks import find, listing, warn
+from .._checks import listing
 from ..erps import ERPs, Names
-from . import align, frames
+from . import align, frames, patterns, study
 from .align import Average, Conditions, Groups
 from .formats import format_of
 from .formats.base import Request
 from .mne_objects import forget_default_counts
+from .notices import Log, blame, notice, used
+from .patterns import Found
+from .people import People
+from .sizes import check_bytes
 from .units import Options
 
-FIELDS = ("participant", "condition", "group")
 MAX_BYTES = 4 * 2**30
-Found = dict[Path, dict[str, str]]  # each file, with the labels in its name
 
 
 def read(
@@ -32,6 +32,10 @@ def read(
     participants: Names | None = None,
     groups: Groups = None,
     factors: Names | None = None,
+    exclude: Names | None = None,
+    equalize: bool = False,
+    positions: Any = None,
+    covariates: Any = None,
     columns: Mapping[str, Any] | None = None,
     unit: str | None = None,
     time_unit: str | None = None,
@@ -39,7 +43,7 @@ def read(
     tmin: float | None = None,
     encoding: str | None = None,
 ) -> ERPs:
-    """Read a study from MNE, EEGLAB, ERPLAB or text files.
+    """Read a study from the files of MNE, EEGLAB, ERPLAB and other programs, or from tables.
 
     Channels are aligned by name. Bad and non-scalp channels are left out, with a warning; anything
     missing or ambiguous is an error. The limits are 500 million amplitudes, and 4 GB in one file.
@@ -48,8 +52,8 @@ def read(
     ----------
     pattern : str or path
         One file, or a path with ``{participant}`` and perhaps ``{condition}``, ``{group}`` or
-        ``*`` in it, such as ``"data/{participant}_{condition}.txt"``. Files that end in
-        ``-ave.fif``, ``-epo.fif``, ``.set`` or ``.erp`` are read as such, and others as text.
+        ``*`` in it, such as ``"data/{participant}_{condition}.txt"``. The ending gives the
+        format, and any unknown one is read as text. The page on file formats lists them.
     conditions : list or dict, optional
         Names to keep, or ``{new name: name or position}``, as in ``{"target": 0, "standard": 1}``.
         For epochs, a list of event names pools their trials.
@@ -59,216 +63,123 @@ def read(
         One label per participant, or ``{participant: group}``.
     factors : sequence of str, optional
         Names for the parts of condition names such as ``"face/upright"``.
+    exclude : sequence of str, optional
+        Participants to leave out. Their data are not checked.
+    equalize : bool
+        Average equally many epochs in every condition and participant: as many as the smallest
+        cell has, at even steps through the session. Measures that grow with noise, such as power,
+        need this. Each file is read twice.
+    positions, covariates : optional
+        As in `ERPs`. By default the positions are those in the files.
     columns : dict, optional
-        Text only: your names for the columns of a table, as in `from_frame`.
+        Tables only: your names for the columns of a table, as in `from_frame`.
     unit : {"uV", "mV", "V", "nV"}, optional
-        Text only: unit of the amplitudes, if the headings give none and it is not µV.
+        Unit of the amplitudes, if the file gives none and it is not µV.
     time_unit : {"s", "ms"}, optional
-        Text only: unit of the times, if neither the heading nor the values settle it.
+        Tables only: unit of the times, if neither the heading nor the values settle it.
     sfreq, tmin : float, optional
-        Text only: sampling rate in Hz and time of the first sample in seconds, if it has no times.
+        Sampling rate in Hz and time of the first sample in seconds, if the file lacks them.
     encoding : str, optional
-        Text only: the code page, such as ``"cp1251"``, if it is not Unicode or Western European.
+        Tables only: the code page, such as ``"cp1251"``, if it is not Unicode or Western European.
     """
     if not isinstance(pattern, str | os.PathLike):
         raise TypeError("read takes one path, or a pattern like 'data/{participant}-ave.fif'.")
     options = Options(columns, unit, time_unit, sfreq, tmin, encoding)
-    found = _find_files(Path(pattern).expanduser(), conditions)
+    with Log().open() as log:
+        people = People(participants, exclude)
+        source = file_source(pattern, conditions, channels, people, options)
+        averages = study.gather(source, equalize)
+        if all(".fif" in Path(average.file).name.lower() for average in averages):
+            forget_default_counts(averages)
+        factors = factors or frames.factor_columns(columns)
+        labels = {"positions": positions, "covariates": covariates}
+        erps = study.finish(averages, people, log, channels, groups, factors, **labels)
+    beside = [x for x in labels.values() if isinstance(x, str | os.PathLike) and Path(x).is_file()]
+    erps._about["files"] += map(str, beside)
+    return erps
+
+
+def file_source(
+    pattern: str | os.PathLike[str],
+    conditions: Conditions,
+    channels: Names | None,
+    people: People,
+    options: Options,
+) -> study.Source:
+    """Find the files, and return a function that reads them, a participant's at a time."""
+    found = patterns.find_files(Path(pattern).expanduser(), conditions)
     in_name = next(iter(found.values())).keys()
-    if participants is not None and "participant" in in_name:
-        people = _choose(participants, [labels["participant"] for labels in found.values()])
-        found = {p: at for who in people for p, at in found.items() if at["participant"] == who}
+    found = _chosen(_without_companions(found), people)
     renamed: dict[str, str] = {}
     if "condition" in in_name:
-        found, renamed = _complete(found, conditions, str(pattern))
+        found, renamed = patterns.complete(found, conditions, str(pattern))
     for path in found:
-        _check_bytes(path)
-
+        with blame(str(path)):
+            check_bytes([path, *_companions(path)], MAX_BYTES)
     names = None if channels is None else [str(name) for name in align.as_list(channels)]
-    averages: list[Average] = []
-    for path, labels in found.items():
+
+    def read_file(path: Path, step: study.Step) -> list[Average]:
+        labels = found[path]
         person, named = labels.get("participant"), labels.get("condition")
-        with align.blame(f"{path}" + f" (participant {person!r})" * bool(person)):
-            request = Request(None if named else conditions, named, options, names)
-            fresh = format_of(path).read(path, request)
+        inside = None if person else people
+        request = Request(None if named else conditions, named, options, names, inside, MAX_BYTES)
+        label = " ".join(labels.values()) or path.name
+        with blame(f"{path}" + f" (participant {person!r})" * bool(person), repr(label)):
+            fresh = list(map(step, format_of(path).read(used(path), request)))
             if person and len({average.participant for average in fresh}) > 1:
                 raise ValueError("The file holds several participants. Write * for {participant}.")
-            if not averages:
-                align.check_size(len(found) * sum(average.data.size for average in fresh))
+            if named and len({average.condition for average in fresh}) > 1:
+                raise ValueError("The file holds several conditions. Write * for {condition}.")
+            if path == next(iter(found)):
+                size = sum(len(average.channels) * len(average.times) for average in fresh)
+                align.check_size(len(found) * size)
+        if not person and not all(one.participant for one in fresh):
+            person = _stem(path)
+            fresh = fresh if people.choose([person]) else []
+        elif not person and all(one.participant != _stem(path) for one in fresh):
+            people.forget(_stem(path))
         for average in fresh:
             average.file, average.group = str(path), labels.get("group", average.group)
-            average.participant = person or average.participant or _stem(path)
+            average.participant = person or average.participant
             if named:
                 average.condition, average.entry = renamed[named], ""
-        averages += fresh
-        align.check_size(len(averages) * averages[0].data.size)
-    if participants is not None and "participant" not in in_name:
-        people = _choose(participants, [average.participant for average in averages])
-        averages = [one for who in people for one in averages if one.participant == who]
-    if all(".fif" in path.name.lower() for path in found):
-        forget_default_counts(averages)
-    return align.assemble(averages, names, groups, factors or frames.factor_columns(columns))
+        return fresh
+
+    def source(step: study.Step) -> Iterator[list[Average]]:
+        for _, paths in itertools.groupby(found, lambda p: found[p].get("participant", p)):
+            yield [average for path in paths for average in read_file(path, step)]
+
+    return source
+
+
+def _chosen(found: Found, people: People) -> Found:
+    """Drop the files of those who are left out, so that they are never opened."""
+    if "participant" in next(iter(found.values())):
+        people.choose(labels["participant"] for labels in found.values())
+        return {
+            p: at for who in people.order() for p, at in found.items() if at["participant"] == who
+        }
+    # A file's name is its participant's label, unless it turns out to hold labels of its own.
+    stems = [_stem(path) for path in found]
+    by_name = people.wanted is not None and set(people.wanted) <= set(stems)
+    trial = People(people.wanted if by_name or people.wanted is None else stems, people.exclude)
+    kept = trial.choose(stems)
+    people.seen |= {stem: stem in kept for stem in stems}
+    return {path: labels for path, labels in found.items() if _stem(path) in kept}
+
+
+def _companions(path: Path) -> list[Path]:
+    """Return the other files that reading this one will open, as far as a quick look shows."""
+    return getattr(format_of(path), "companions", lambda _: [])(path)
+
+
+def _without_companions(found: Found) -> Found:
+    """Drop the files that belong to another one, such as the later parts of a split FIF file."""
+    parts = {part for path in found if len(found) > 1 for part in _companions(path)}
+    if extra := [path.name for path in found if path in parts]:
+        notice(f"Read {listing(extra, 5)} as parts of other files, and not as participants.")
+    return {path: labels for path, labels in found.items() if path not in parts} or found
 
 
 def _stem(path: Path) -> str:
     return Path(path.name.removesuffix(".gz")).stem
-
-
-def _check_bytes(path: Path) -> None:
-    parts = [path, path.with_suffix(".fdt")] if path.suffix.lower() == ".set" else [path]
-    size = sum(part.stat().st_size for part in parts if part.exists())
-    if size > MAX_BYTES:
-        raise ValueError(
-            f"{path} takes {size / 2**30:.1f} GB, over the size limit of {MAX_BYTES / 2**30:g} GB "
-            "for one file. Downsample it, or save one file for each participant and condition."
-        )
-
-
-def _choose(wanted: Names, labels: list[str]) -> list[str]:
-    people = list(dict.fromkeys(labels))
-    return [people[find(name, people, "participant")] for name in align.as_list(wanted)]
-
-
-def _complete(found: Found, conditions: Conditions, pattern: str) -> tuple[Found, dict[str, str]]:
-    """Keep the files of the chosen conditions, in order, and insist that everyone has each."""
-    entries = sorted({labels["condition"] for labels in found.values()}, key=_natural)
-    renamed = {entries[i]: name for name, i in align.select(conditions, entries)}
-    people: dict[str | None, Found] = {}
-    for path, labels in found.items():
-        people.setdefault(labels.get("participant"), {})[path] = labels
-    kept: Found = {}
-    for person, files in people.items():
-        for entry in renamed:
-            matching = {path: at for path, at in files.items() if at["condition"] == entry}
-            if not matching:
-                expected = pattern.replace("{participant}", str(person))
-                raise FileNotFoundError(
-                    f"The file for participant {person!r}, condition {entry!r} is missing: "
-                    f"{expected.replace('{condition}', entry)}. Add it, or say what to read with "
-                    "participants= or conditions=. If these labels are cut in the wrong place, "
-                    "list the conditions."
-                )
-            kept |= matching
-    return kept, renamed
-
-
-def _natural(name: object) -> list[Any]:
-    """Sort s2 before s10."""
-    return [int(p) if p.isdecimal() else p.casefold() for p in re.split(r"(\d+)", str(name))]
-
-
-def _nfc(name: str) -> str:
-    """Spell ä one way: macOS may store it as two characters."""
-    return unicodedata.normalize("NFC", name)
-
-
-def _regex(pattern: str, field: str, condition: str = "") -> re.Pattern[str]:
-    """Return a regex in which each {name} matches `field`, and the same text if it recurs."""
-    pieces, seen = [], set()
-    for piece in re.split(r"(\{[^{}/]*\}|\*)", _nfc(pattern)):
-        name = piece[1:-1]
-        if piece.startswith("{") and name in FIELDS:
-            label = condition if name == "condition" and condition else field
-            pieces.append(f"(?P={name})" if name in seen else f"(?P<{name}>{label})")
-            seen.add(name)
-        elif re.fullmatch(r"\{\w*\}", piece):
-            raise ValueError(f"Unknown field {piece} in the pattern. Use {listing(FIELDS)}, or *.")
-        else:
-            pieces.append("[^/]*" if piece == "*" else re.escape(piece))
-    return re.compile("".join(pieces), re.IGNORECASE)
-
-
-def _find_files(pattern: Path, conditions: Conditions) -> Found:
-    if pattern.is_file():
-        return {pattern: {}}
-    parts = list(itertools.dropwhile(lambda p: not re.search(r"\{\w*\}|\*", p), pattern.parts))
-    root = pattern if pattern.is_dir() else pattern.parents[max(len(parts) - 1, 0)]
-    paths, folders = _walk(root, parts)
-    sources = [] if conditions is None else align.requests(conditions).values()
-    asked = {source.casefold() for source in sources if isinstance(source, str)}
-
-    def reading(field: str, condition: str = "") -> Found:
-        regex = _regex("/".join(parts), field, condition)
-        matches = {path: regex.fullmatch(_nfc(path.relative_to(root).as_posix())) for path in paths}
-        return _one_spelling({path: m.groupdict() for path, m in matches.items() if m})
-
-    short, long = reading("[^/]+?"), reading("[^/]+")  # "a_b_c" splits in two ways
-    shortest = short
-    if not short:
-        there = sorted(path.name for path in root.iterdir()) if root.is_dir() else None
-        hint = "does not exist" if there is None else f"holds {listing(there, 6) or 'nothing'}"
-        raise FileNotFoundError(
-            f"No file matches {str(pattern)!r}. The folder {str(root.resolve())!r} {hint}. A "
-            "pattern looks like 'data/{participant}_{condition}.txt'."
-        )
-    if _unknown(asked, short) and _unknown(asked, long):  # "S_01_no_go" splits in the middle
-        guided = reading("[^/]+?", "|".join(re.escape(str(source)) for source in sources))
-        if not _unknown(asked, guided):
-            short = long = guided
-    if unmatched := [path for path in paths if path not in short]:
-        warn(f"Did not read {listing(unmatched, 5)}: their labels disagree or were not asked for.")
-    used = {parent for path in short for parent in path.parents}
-    if empty := sorted(folder for folder in folders if folder not in used):
-        warn(f"Found no file for the pattern in {listing(empty, 10)}. Is a participant missing?")
-    found = _likelier(short, long, asked)
-    if found != shortest:
-        _check_no_spill({labels.get("participant", "") for labels in found.values()})
-    return found
-
-
-def _check_no_spill(people: set[str]) -> None:
-    """Catch "S_01_no" beside "S_01", as when "go" is asked for and "no_go" is there too."""
-    for short, long in itertools.pairwise(sorted(people)):
-        if long.startswith(short) and not long[len(short)].isdecimal():
-            warn(
-                f"Read {short!r} and {long!r} as two participants. If the longer one holds part of "
-                "a condition's name, list every condition in conditions=, and .pick() afterwards."
-            )
-            return
-
-
-def _walk(root: Path, parts: list[str]) -> tuple[list[Path], list[Path]]:
-    """Return the files that fit the parts of a pattern, and the participants' folders."""
-    paths = [root]
-    folders: list[Path] = []
-    for part in parts:
-        regex = _regex(part, ".+")
-        inside = (child for path in paths if path.is_dir() for child in path.iterdir())
-        visible = (path for path in inside if not path.name.startswith((".", "~$")))
-        paths = [path for path in visible if regex.fullmatch(_nfc(path.name))]
-        if "{participant}" in part and not folders:
-            folders = [path for path in paths if path.is_dir()]
-    return sorted((path for path in paths if parts and not path.is_dir()), key=_natural), folders
-
-
-def _unknown(asked: set[str], found: Found) -> int:
-    return len(asked - {labels.get("condition", "").casefold() for labels in found.values()})
-
-
-def _one_spelling(found: Found) -> Found:
-    spellings: dict[tuple[str, str], str] = {}
-    return {
-        path: {key: spellings.setdefault((key, v.casefold()), v) for key, v in labels.items()}
-        for path, labels in found.items()
-    }
-
-
-def _likelier(first: Found, second: Found, asked: set[str]) -> Found:
-    """Choose between two ways to split the file names, and say so if both make a full study."""
-    if first == second:
-        return first
-
-    def flaws(found: Found) -> tuple[int, int, bool, bool]:
-        people, entries = ({at.get(key, "") for at in found.values()} for key in FIELDS[:2])
-        unknown = _unknown(asked, found)
-        gaps = abs(len(people) * len(entries) - len(found))
-        return unknown, len(people) == 1, gaps > len(found) / 4, not re.search(r"\d$", min(people))
-
-    best = min(first, second, key=flaws)
-    if flaws(first)[:3] == flaws(second)[:3]:
-        path = next(path for path in first if first[path] != second[path])
-        warn(
-            f"The file names can be split in more than one way. Read {path.name} as {best[path]}. "
-            "If that is wrong, list the conditions with conditions=."
-        )
-    return best

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._checks import Array, choose, find, listing, warn
+from .._checks import Array, choose, find, listing
 from ..erps import ERPs, Names
 from ..montage import has_position
-from . import align, units
+from . import align, segments, study, units
 from .align import Average, Conditions, Groups
-from .units import MISSING, NUMBER, Options, heading
+from .cells import labels_in, numbers_in
+from .epochs import average_trials
+from .notices import Log, blame, notice
+from .people import People
+from .units import NUMBER, Options, heading
 
 LABELS = ("participant", "condition", "channel", "group", "ch_type")
 
@@ -27,6 +32,10 @@ def from_frame(
     channels: Names | None = None,
     groups: Groups = None,
     factors: Names | None = None,
+    participants: Names | None = None,
+    exclude: Names | None = None,
+    positions: Any = None,
+    covariates: Any = None,
     unit: str | None = None,
     time_unit: str | None = None,
     sfreq: float | None = None,
@@ -51,6 +60,10 @@ def from_frame(
         One label per participant, or ``{participant: group}``.
     factors : sequence of str, optional
         Names for the parts of condition names such as ``"face/upright"``.
+    participants, exclude : sequence of str, optional
+        Those to keep, in this order, and those to leave out. The others' rows are not checked.
+    positions, covariates : optional
+        As in `ERPs`.
     unit : {"uV", "mV", "V", "nV"}, optional
         Unit of the amplitudes, if the headings give none and it is not µV.
     time_unit : {"s", "ms"}, optional
@@ -61,10 +74,17 @@ def from_frame(
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"from_frame takes a DataFrame, not {type(frame).__name__}. Try read.")
     options = Options(columns, unit, time_unit, sfreq, tmin)
-    averages = list(table_averages(_index_as_columns(frame, columns), conditions, options))
-    for average in averages:
-        average.participant = average.participant or "1"
-    return align.assemble(averages, channels, groups, factors or factor_columns(columns))
+    with Log().open() as log:
+        people, log.source = People(participants, exclude), "the table"
+        entries = table_averages(_index_as_columns(frame, columns), conditions, options, people)
+        averages = [average_trials(entry, None) for entry in entries]
+        if averages and not averages[0].participant:
+            averages = [
+                replace(one, participant=p) for p in people.choose(["1"]) for one in averages
+            ]
+        factors = factors or factor_columns(columns)
+        labels = {"positions": positions, "covariates": covariates}
+        return study.finish(averages, people, log, channels, groups, factors, **labels)
 
 
 def _index_as_columns(frame: pd.DataFrame, columns: Mapping[str, Any] | None) -> pd.DataFrame:
@@ -109,7 +129,7 @@ def find_roles(names: Sequence[str], columns: Mapping[str, Any] | None) -> dict[
 
 
 def table_averages(
-    frame: pd.DataFrame, conditions: Conditions, options: Options
+    frame: pd.DataFrame, conditions: Conditions, options: Options, chooser: People | None
 ) -> Iterator[Average]:
     """Yield the average of each participant and condition in a table."""
     if frame.empty:
@@ -117,23 +137,36 @@ def table_averages(
     names = [str(name).strip() for name in frame.columns]
     frame = frame.set_axis(names, axis=1)
     roles = find_roles(names, options.columns)
+    if chooser and "participant" in roles:
+        who, people = labels_in(frame.iloc[:, roles["participant"]])
+        kept = set(chooser.choose(people))
+        if not kept:
+            return
+        if len(kept) < len(people):
+            frame = frame[np.array([person in kept for person in people])[who]]
     _find_unnamed_time(frame, roles)
 
     def labels(role: str, default: str) -> tuple[Array, list[str]]:
         if role not in roles:
             return np.zeros(len(frame), np.int8), [default]
-        return _labels(frame.iloc[:, roles[role]])
+        return labels_in(frame.iloc[:, roles[role]])
 
     (who, people), (what, entries) = labels("participant", ""), labels("condition", "ERP")
     cell_of_row = who.astype(np.int64) * len(entries) + what
     measures = _measures(frame, roles, cell_of_row)
-    values, headings = _numbers(frame.iloc[:, measures]), [names[i] for i in measures]
+    values, headings = numbers_in(frame.iloc[:, measures]), [names[i] for i in measures]
     where, sites = labels("channel", heading(headings[0]).name)
     (among, groups), (typed, types) = labels("group", ""), labels("ch_type", "eeg")
-    counts = _numbers(frame.iloc[:, roles["n_trials"]])[:, 0] if "n_trials" in roles else None
+    counts = numbers_in(frame.iloc[:, roles["n_trials"]])[:, 0] if "n_trials" in roles else None
     is_eeg = np.array([kind.casefold() == "eeg" for kind in types])
     not_eeg = [sites[i] for i in np.unique(where[~is_eeg[typed]])]
     clock, clock_unit = _clock(frame, roles, headings)
+    counted = "time" in roles and units.counts_samples(names[roles["time"][0]], clock, options)
+    # With any other column, repeated times may be people or conditions, and not trials.
+    bare = len(names) == len(measures) + sum(
+        len(roles.get(r, [])) for r in ("time", "channel", "index")
+    )
+    bare = bare and "amplitude" not in roles
     common_unit = heading(headings[0]).unit if "amplitude" in roles else None
 
     def waveforms(rows: Array) -> tuple[Array, Array | None, list[str]]:
@@ -153,18 +186,21 @@ def table_averages(
         for name, at in present:
             rows = cells[p * len(entries) + at]
             cell = {"participant": person, "condition": name}
-            with align.blame(", ".join(f"{k} {v!r}" for k, v in cell.items() if k in roles)):
+            with blame(", ".join(f"{k} {v!r}" for k, v in cell.items() if k in roles)):
                 data, times, channels = waveforms(rows)
                 if times is None:
-                    _check_no_ramp(data, channels)
+                    segments.check_untimed(data, channels)
                 else:
-                    data, times = data[:, np.argsort(times)], np.sort(times)
+                    data, times = segments.split(data, times) if bare else (data, times)
+                    data, times = data[..., np.argsort(times)], np.sort(times)
                     for i in np.flatnonzero(np.diff(times) == 0)[:1]:
                         raise _repeated(f"time {times[i]:g}")
+                if counted and times is not None:
+                    units.check_sample_numbers(times, options)
                 parts = [units.channel_heading(channel) for channel in channels]
                 yield Average(
                     units.microvolts(data, [part.unit or common_unit for part in parts], options),
-                    units.seconds(times, data.shape[1], clock_unit, options),
+                    units.seconds(None if counted else times, data.shape[-1], clock_unit, options),
                     tuple(part.name for part in parts),
                     name,
                     participant=person,
@@ -210,7 +246,7 @@ def _measures(frame: pd.DataFrame, roles: dict[str, list[int]], cells: Array) ->
     if not measures:
         raise ValueError(f"None of the columns {listing(frame.columns)} holds amplitudes.")
     if unused := [frame.columns[i] for i in rest if i not in measures]:
-        warn(f"Did not use the columns {listing(unused)}. If they matter, name them in columns=.")
+        notice(f"Did not use the columns {listing(unused)}. If they matter, name them in columns=.")
     return measures
 
 
@@ -221,12 +257,7 @@ def _is_bookkeeping(column: pd.Series, cells: Array, timed: bool) -> bool:
         return bool((column != 0).any())  # a reference channel is zero throughout
     if not timed or column.dtype.kind not in "fiu":
         return False
-    return all(_rises_evenly(np.sort(values.to_numpy(float))) for _, values in averages)
-
-
-def _rises_evenly(values: Array) -> bool:
-    steps = np.diff(values)
-    return len(steps) > 8 and bool(steps.min() > max(steps.max(), 0) / 1.5)
+    return all(segments.rises_evenly(np.sort(values.to_numpy(float))) for _, values in averages)
 
 
 def _clock(
@@ -249,8 +280,8 @@ def _clock(
         )
     column = frame.iloc[:, roles["time"][:1]]
     if column.dtypes.iloc[0].kind == "m":
-        return _numbers(column / pd.Timedelta(seconds=1), complete=True)[:, 0], "s"
-    return _numbers(column, complete=True)[:, 0], heading(column.columns[0]).unit
+        return numbers_in(column / pd.Timedelta(seconds=1), complete=True)[:, 0], "s"
+    return numbers_in(column, complete=True)[:, 0], heading(column.columns[0]).unit
 
 
 def _times_in_headings(names: list[str]) -> tuple[Array | None, str | None]:
@@ -282,16 +313,6 @@ def _pivot(
     return data, None if clock is None else times, [sites[i] for i in present]
 
 
-def _check_no_ramp(data: Array, channels: list[str]) -> None:
-    """Catch a time axis under an unknown name, before it passes for a channel."""
-    ramps = [name for name, values in zip(channels, data) if _rises_evenly(values)]
-    if len(ramps) == 1 < len(channels):
-        raise ValueError(
-            f"{ramps[0]!r} rises evenly, like a time axis. If it is one, give "
-            f"columns={{'time': {ramps[0]!r}}}; if not, remove it."
-        )
-
-
 def _repeated(point: str) -> ValueError:
     return ValueError(
         f"There are duplicate rows for {point}. Average single trials first, or name the columns "
@@ -308,49 +329,3 @@ def _only(values: Any, name: str) -> Any:
 def _count(counts: Array) -> float | None:
     given = np.unique(counts[~np.isnan(counts)])
     return _only(given, "number of trials") if given.size else None
-
-
-def _at(table: pd.DataFrame, row: int, column: int) -> str:
-    return f"{table.index.name or 'row'} {table.index[row]}, column {table.columns[column]!r}"
-
-
-def _numbers(table: pd.DataFrame, complete: bool = False) -> Array:
-    """Return columns as floats. Missing values become NaN, unless they must be `complete`."""
-    if all(dtype.kind in "fiu" for dtype in table.dtypes):
-        values = table.to_numpy(float, na_value=np.nan)
-    else:
-        values = np.empty(table.shape)
-        for column in range(table.shape[1]):
-            codes, distinct = pd.factorize(table.iloc[:, column], use_na_sentinel=False)
-            texts = [str(value).strip() for value in distinct]
-            for i, text in enumerate(texts):
-                if not NUMBER.fullmatch(text) and not MISSING.fullmatch(text):
-                    at = _at(table, int(np.argmax(codes == i)), column)
-                    raise ValueError(f"{text!r} at {at} is not a number. Correct or remove it.")
-            parsed = [float(t.replace(",", ".")) if NUMBER.fullmatch(t) else np.nan for t in texts]
-            values[:, column] = np.array(parsed)[codes]
-    if complete and not np.isfinite(values).all():
-        raise ValueError(
-            f"A value is missing at {_at(table, *np.argwhere(~np.isfinite(values))[0])}."
-        )
-    return values
-
-
-def _labels(table: pd.DataFrame) -> tuple[Array, list[str]]:
-    """Return a code for each row, and the labels. Letter case and stray spaces do not count."""
-    codes, distinct = pd.factorize(table.iloc[:, -1], use_na_sentinel=False)
-    seen: dict[str, tuple[int, str]] = {}
-    merged = []
-    for i, value in enumerate(distinct):
-        text = f"{value:.15g}" if isinstance(value, float) else " ".join(str(value).split())
-        if pd.isna(value) or not text:
-            at = _at(table, int(np.argmax(codes == i)), -1)
-            raise ValueError(f"The label at {at} is missing. Fill it in on every row.")
-        text = re.sub(r"^'(?=[=+\-@])", "", text)  # undo to_frame's guard against formulas
-        merged.append(seen.setdefault(text.casefold(), (len(seen), text))[0])
-    codes, names = np.array(merged, np.int32)[codes], [text for _, text in seen.values()]
-    if table.shape[1] == 1:
-        return codes, names
-    outer, prefixes = _labels(table.iloc[:, :-1])
-    codes, pairs = pd.factorize(outer.astype(np.int64) * len(names) + codes)
-    return codes, [f"{prefixes[i // len(names)]}/{names[i % len(names)]}" for i in pairs]

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-import numbers
+import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import Array, listing, warn
+from .._cap import in_metres
+from .._checks import Array, listing
 from ..erps import ERPs, Names
-from . import align
+from . import align, study
 from .align import Average, Conditions, Groups
+from .computed import mark_computed
+from .epochs import Epochs
+from .notices import Log, blame, notice, remark
+from .people import People
 
 if TYPE_CHECKING:
     import mne
+
+# combine_evoked writes "a - b", "-a + b" or "0.500 × a". Pooled epochs are "0.20 × a + 0.80 × b".
+COMBINED = re.compile(r" - |^-\D.* \+ |\d\.\d{3} × ")
 
 
 def from_mne(
@@ -25,11 +34,16 @@ def from_mne(
     participants: Names | None = None,
     groups: Groups = None,
     factors: Names | None = None,
+    exclude: Names | None = None,
+    equalize: bool = False,
+    positions: Any = None,
+    covariates: Any = None,
 ) -> ERPs:
     """Make `ERPs` from MNE objects, with volts turned into µV and channels aligned by name.
 
     Trial counts come from ``nave``; if that is 1 throughout, MNE's default, they are unknown.
-    Epochs also give `trial_sd`. Bad and non-EEG channels are left out, with a warning.
+    Epochs also give `trial_sd`. Bad and non-EEG channels are left out, and pending projectors
+    are applied to a copy, each with a warning.
 
     Parameters
     ----------
@@ -48,7 +62,28 @@ def from_mne(
         One label per participant, or ``{participant: group}``.
     factors : sequence of str, optional
         Names for the parts of condition names such as ``"face/upright"``.
+    exclude : sequence of str, optional
+        Participants to leave out.
+    equalize : bool
+        Average equally many epochs in every condition and participant, as in `read`. All of a
+        generator's epochs are then in memory together.
+    positions, covariates : optional
+        As in `ERPs`. By default the positions are those of the recordings.
     """
+    if equalize and isinstance(recordings, Iterator) and not hasattr(recordings, "events"):
+        recordings = list(recordings)  # they are gone through twice
+    with Log().open() as log:
+        people = People(None, exclude)
+        averages = study.gather(mne_source(recordings, conditions, participants, people), equalize)
+        forget_default_counts(averages)
+        labels = {"positions": positions, "covariates": covariates}
+        return study.finish(averages, people, log, channels, groups, factors, **labels)
+
+
+def mne_source(
+    recordings: Any, conditions: Conditions, participants: Names | None, people: People
+) -> study.Source:
+    """Return a function that goes through the participants of `from_mne`."""
     import mne
 
     if isinstance(recordings, mne.Evoked | mne.BaseEpochs):
@@ -56,38 +91,43 @@ def from_mne(
     if isinstance(recordings, str) or not isinstance(recordings, Iterable):
         raise TypeError("from_mne takes Evoked or Epochs for each participant. For files use read.")
     labels = None if participants is None else [str(p) for p in align.as_list(participants)]
+    keys = None
     if isinstance(recordings, Mapping):
-        keys = {str(key): key for key in recordings}
-        labels = list(keys) if labels is None else labels
-        picked = labels if keys.keys() >= set(labels) else keys
-        recordings = map(recordings.__getitem__, [keys[label] for label in picked])
+        names = {str(key): key for key in recordings}
+        labels = list(names) if labels is None else labels
+        keys = [names[label] for label in (labels if names.keys() >= set(labels) else names)]
+    people.wanted = None if participants is None else labels
+    people.choose(labels or [])
 
-    averages: list[Average] = []
-    count = 0
-    for recording in recordings:
-        count += 1
-        person = labels[count - 1] if labels and count <= len(labels) else str(count)
-        with align.blame(f"Participant {person!r}"):
-            fresh = list(mne_averages(recording, conditions))
-            if len(fresh) > 1 and all(average.entry == person for average in fresh):
-                raise ValueError("This is a condition. Key the recordings by participant instead.")
+    def source(step: study.Step) -> Iterator[list[Average]]:
+        count = 0
+        for recording in recordings if keys is None else map(recordings.__getitem__, keys):
+            count += 1
+            person = labels[count - 1] if labels and count <= len(labels) else str(count)
+            fresh = []
+            if people.seen[person] if person in people.seen else people.choose([person]):
+                with blame(f"Participant {person!r}", f"participant {person!r}"):
+                    fresh = list(map(step, mne_entries(recording, conditions)))
+                    if len(fresh) > 1 and all(average.entry == person for average in fresh):
+                        raise ValueError(
+                            "This is a condition. Key the recordings by participant instead."
+                        )
+            del recording  # free these epochs before a generator loads the next
             for average in fresh:
                 average.participant = person
-            averages += fresh
-            align.check_size(len(averages) * averages[0].data.size)
-        del recording  # free these epochs before a generator loads the next
-    if labels is not None and (len(labels) != count or len(set(labels)) != count):
-        raise ValueError(f"participants needs {count} different labels, not {listing(labels)}.")
-    forget_default_counts(averages)
-    return align.assemble(averages, channels, groups, factors)
+            yield fresh
+        if labels is not None and (len(labels) != count or len(set(labels)) != count):
+            raise ValueError(f"participants needs {count} different labels, not {listing(labels)}.")
+
+    return source
 
 
 def trials_as_observations(epochs: mne.BaseEpochs, condition: str | None = None) -> ERPs:
     """Return one recording with each trial of `condition` (or every trial) as a participant."""
-    chosen = np.arange(len(epochs.events)) if condition is None else _trials(epochs, "", condition)
+    (entry,) = _epochs(epochs).conditions(condition, None if condition else "all")
     averages = [
-        _describe(epochs, trial, condition or "all", participant=str(number), n_trials=1)
-        for number, trial in enumerate(epochs[chosen].get_data(verbose="error"), 1)
+        replace(entry, data=trial, participant=str(number), n_trials=1)
+        for number, trial in enumerate(entry.data, 1)
     ]
     return align.assemble(averages, None, None, None)
 
@@ -99,62 +139,60 @@ def forget_default_counts(averages: list[Average]) -> None:
             average.n_trials = None
 
 
-def mne_averages(recording: Any, conditions: Conditions) -> Iterator[Average]:
-    """Yield the averages in one participant's Epochs, or list or dict of Evoked or Epochs."""
+def mne_entries(
+    recording: Any, conditions: Conditions, named: str | None = None
+) -> Iterator[Average]:
+    """Yield the conditions in one participant's Epochs, or list or dict of Evoked or Epochs."""
     import mne
 
     if isinstance(recording, mne.BaseEpochs):
-        yield from _epochs_averages(recording, conditions)
+        yield from _epochs(recording).conditions(conditions, named)
         return
 
-    named = isinstance(recording, Mapping)
-    items = list(recording.values()) if named else align.as_list(recording)
+    keyed = isinstance(recording, Mapping)
+    items = list(recording.values()) if keyed else align.as_list(recording)
     if not items or not all(isinstance(item, mne.Evoked | mne.BaseEpochs) for item in items):
         kinds = listing({type(item).__name__ for item in items}) or "nothing"
         raise ValueError(f"Expected Epochs, or a list or dict of Evoked, but found {kinds}.")
-    names = [str(name).strip() for name in (recording if named else map(_name, items))]
-    for name, position in align.select(conditions, names):
-        item = items[position]
-        if isinstance(item, mne.BaseEpochs):
-            yield average_epochs(item.copy(), name)
-        elif item.kind == "average":
-            count = max(round(item.nave), 1)  # a weighted combination has a fractional nave
-            yield _describe(item, item.data, name, entry=names[position], n_trials=count)
+    names = [str(name).strip() for name in (recording if keyed else map(_name, items))]
+    averages = {i: _evoked(x) for i, x in enumerate(items) if getattr(x, "kind", "") == "average"}
+    mark_computed(list(averages.values()))
+    for name, i in align.select(conditions, names, named):
+        if isinstance(items[i], mne.BaseEpochs):
+            yield from _epochs(items[i]).conditions(None, name)
+        elif i in averages:
+            yield replace(averages[i], condition=name, entry=names[i])
         else:
-            warn(f"Left out the entry {name!r}, which holds a {item.kind}, not an average.")
+            notice(f"Left out the entry {name!r}, which holds a {items[i].kind}, not an average.")
 
 
-def _epochs_averages(epochs: mne.BaseEpochs, conditions: Conditions) -> Iterator[Average]:
-    entries, codes = list(epochs.event_id), list(epochs.event_id.values())
-    asked = align.requests(entries if conditions is None else conditions)
-    sources = [source for several in asked.values() for source in align.as_list(several)]
-    numbered = [int(source) for source in sources if isinstance(source, numbers.Integral)]
-    if set(numbered) <= set(codes) and any(codes.index(n) != n for n in numbered):
-        raise ValueError(
-            f"The numbers in conditions= could be positions or event codes ({epochs.event_id}). "
-            "Give the events' names instead, in quotes."
-        )
-    uses = np.zeros(len(epochs.events), int)
-    for name, source in asked.items():
-        trials = _trials(epochs, name, source)
-        uses[trials] += 1
-        average = average_epochs(epochs[trials], name)
-        if positions := [at for at in align.as_list(source) if isinstance(at, numbers.Integral)]:
-            average.entry = "+".join(sorted(entries[at] for at in positions))
-        yield average
-    if uses.max() > 1:
-        warn("Some trials count towards more than one condition, so these share their noise.")
+def _evoked(evoked: mne.Evoked) -> Average:
+    if _pending(evoked):
+        evoked = evoked.copy().apply_proj(verbose="error")
+    average = _describe(evoked, evoked.data * 1e6)
+    average.n_trials = max(round(evoked.nave), 1)  # a weighted combination has a fractional nave
+    average.computed = bool(COMBINED.search(evoked.comment or ""))
+    return average
 
 
-def average_epochs(epochs: mne.BaseEpochs, name: str) -> Average:
-    """Return the average of all `epochs`, with the variance of the trials around it."""
-    trials = epochs.get_data(copy=False, verbose="error") if len(epochs.events) else np.empty(0)
-    if not len(trials):
-        raise ValueError(f"No trials are left in condition {name!r}. Leave it or them out.")
-    mean = trials.mean(axis=0)
-    squares = sum(((trial - mean) ** 2).mean(axis=1) for trial in trials) * 1e12
-    variance = squares / (len(trials) - 1 or np.nan)
-    return _describe(epochs, mean, name, n_trials=len(trials), variance=variance)
+def _epochs(epochs: mne.BaseEpochs) -> Epochs:
+    pending = _pending(epochs)
+
+    def load(trials: Array) -> Array:
+        part = epochs[trials]  # a copy
+        if pending:
+            part.drop_bad(verbose="error")
+            part = part.load_data().apply_proj(verbose="error") if len(part) else part
+        return part.get_data(copy=False, verbose="error") * 1e6
+
+    return Epochs(_describe(epochs, np.empty(0)), load, epochs.events[:, 2], dict(epochs.event_id))
+
+
+def _pending(source: Any) -> bool:
+    """Say whether there are projectors to apply. MNE's own readers apply them too."""
+    if names := [proj["desc"] for proj in source.info["projs"] if not proj["active"]]:
+        remark("Applied projectors that were stored but not yet applied", listing(names, 3))
+    return bool(names)
 
 
 def _name(item: Any) -> str:
@@ -164,27 +202,16 @@ def _name(item: Any) -> str:
     return name or "ERP"
 
 
-def _trials(epochs: mne.BaseEpochs, name: str, sources: Any) -> Array:
-    """Return the positions of the trials that one or more names, tags or positions pick."""
-    entries, codes = [entry.strip() for entry in epochs.event_id], list(epochs.event_id.values())
-    picked = []
-    for source in align.as_list(sources):
-        tags = set(source.casefold().split("/")) if isinstance(source, str) else {None}
-        tagged = [i for i, entry in enumerate(entries) if tags <= set(entry.casefold().split("/"))]
-        picked += (
-            tagged if tagged and source not in entries else [align.locate(name, source, entries)]
-        )
-    return np.flatnonzero(np.isin(epochs.events[:, 2], [codes[i] for i in picked]))
-
-
-def _describe(source: Any, volts: Array, condition: str, **details: Any) -> Average:
+def _describe(source: Any, data: Array) -> Average:
     names, kinds = source.ch_names, source.get_channel_types()
+    xyz = np.array([channel["loc"][:3] for channel in source.info["chs"]])
+    xyz[~np.isin(kinds, ["eeg", "csd", "eog"])] = np.nan
     return Average(
-        volts * 1e6,
+        data,
         np.array(source.times),
         tuple(names),
-        condition,
-        not_eeg=[name for name, kind in zip(names, kinds) if kind != "eeg"],
+        not_eeg=[name for name, kind in zip(names, kinds) if kind not in ("eeg", "csd")],
+        csd=[name for name, kind in zip(names, kinds) if kind == "csd"],
         bads=list(source.info["bads"]),
-        **details,
+        positions=in_metres(xyz),
     )

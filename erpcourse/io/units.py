@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, choose
+from .notices import notice
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]\d+|\d+\.?|[.,]\d+)([eE][+-]?\d+)?")
 MISSING = re.compile(r"|nan?|n/a|null|none|<na>|[+-]?inf(inity)?|#.+|[-.?]", re.IGNORECASE)
@@ -97,7 +98,7 @@ def _stated(written: str | None, given: str | None, valid: Mapping[str, float], 
 def microvolts(values: Array, written: list[str | None], options: Options) -> Array:
     """Return channel × time in µV, given the unit written for each channel, if any."""
     factors = {unit: _stated(unit, options.unit, MICROVOLTS, "unit") for unit in set(written)}
-    unstated = values[[factors[unit] is None for unit in written]]
+    unstated = values[..., [factors[unit] is None for unit in written], :]
     peak = np.abs(unstated[np.isfinite(unstated)]).max(initial=0)
     if 0 < peak < (0.05 if unstated.size >= 20 else 1e-4):
         raise ValueError(
@@ -107,13 +108,44 @@ def microvolts(values: Array, written: list[str | None], options: Options) -> Ar
     return values * np.array([factors[unit] or 1.0 for unit in written])[:, None]
 
 
-def seconds(values: Array | None, count: int, written: str | None, options: Options) -> Array:
-    """Return `count` times in seconds, from a table's own `values` or from sfreq and tmin."""
+def counts_samples(name: str, values: Array | None, options: Options) -> bool:
+    """Say whether the heading of a time column shows that it holds sample numbers."""
+    numbered = re.fullmatch(
+        r"[\W_]*(samp|sample|frame|tf|point)s?[\W_]*(n[or]?|num\w*|i\w*)?", name, re.I
+    )
+    return (
+        bool(numbered) and values is not None and not (values % 1).any() and not options.time_unit
+    )
+
+
+def check_sample_numbers(values: Array, options: Options) -> None:
+    """Insist on the arguments that turn sample numbers into times, and on an unbroken count."""
+    if options.sfreq is None or options.tmin is None:
+        raise ValueError(
+            f"The time column holds sample numbers ({values[0]:g} to {values[-1]:g}), not times. "
+            "Give sfreq= (rows per second) and tmin= (the first sample, in seconds)."
+        )
+    for i in np.flatnonzero(np.diff(values) != np.diff(values).min(initial=np.inf))[:1]:
+        raise ValueError(
+            f"Sample {values[i]:g} is followed by {values[i + 1]:g}: a row is missing."
+        )
+
+
+def check_clock(options: Options) -> None:
+    """Check the values of sfreq and tmin."""
     sfreq, tmin = options.sfreq, options.tmin
     if sfreq is not None and not 0 < sfreq < np.inf:
         raise ValueError(f"sfreq must be a sampling rate in Hz, above zero, not {sfreq!r}.")
     if tmin is not None and not abs(tmin) < 20:
         raise ValueError(f"tmin is in seconds: write -0.2 for -200 ms, not {tmin!r}.")
+
+
+def seconds(values: Array | None, count: int, written: str | None, options: Options) -> Array:
+    """Return `count` times in seconds, from a table's own `values` or from sfreq and tmin."""
+    sfreq, tmin = options.sfreq, options.tmin
+    check_clock(options)
+    if values is None and count == 1:  # a measurement, such as a mean amplitude
+        return np.array([np.nan if tmin is None else tmin])
     built = None if sfreq is None or tmin is None else tmin + np.arange(count) / sfreq
     factor = _stated(written, options.time_unit, SECONDS, "time_unit")
     counter = values is not None and not factor and count > 1 and (np.diff(values) == 1).all()
@@ -150,9 +182,32 @@ def seconds(values: Array | None, count: int, written: str | None, options: Opti
         return built
     errors = np.abs(np.diff(times) - step)
     if errors.max(initial=0) > 0.26 * step:
+        if (exact := _unrounded(times, step)) is not None:
+            return exact
         i = errors.argmax()
         raise ValueError(
             f"Times must be evenly spaced, but {values[i]:g} is followed by {values[i + 1]:g}. "
             "Look for a missing row; if the times are only rounded, give sfreq= and tmin=."
         )
     return times
+
+
+def _unrounded(times: Array, step: float) -> Array | None:
+    """Return the samples of a whole rate that round to these milliseconds, if there are any."""
+    if step < 0.0015 or np.abs(times * 1000 - np.round(times * 1000)).max() > 1e-6:
+        return None  # above 666 Hz, rounding cannot be told from a missing row
+    fits, span = {}, np.ptp(times)
+    slowest, fastest = ((len(times) - 1) / (span + slack) for slack in (0.001, -0.001))
+    for rate in range(max(int(slowest), 1), int(fastest) + 2):
+        exact = (round(times[0] * rate) + np.arange(len(times))) / rate
+        if np.abs(exact - times).max() <= 0.0005 + 1e-9:
+            fits[rate] = exact
+    if not fits or len(times) < 16:
+        return None
+    rate = max(fits, key=lambda rate: rate & -rate)  # 512 before 511 and 513
+    if len(fits) > 1:
+        notice(
+            f"The times are rounded to whole milliseconds, and were read as {rate} Hz. If that "
+            "is wrong, give sfreq= and tmin=."
+        )
+    return fits[rate]

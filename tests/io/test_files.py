@@ -86,9 +86,6 @@ def test_mistaken_paths(study, tmp_path):
         erp.read(tmp_path / "{group}/{participant}_{condition}.csv")
     with pytest.raises(TypeError, match="one path, or a pattern"):
         erp.read(list(tmp_path.rglob("*.csv")))
-    (tmp_path / "s1.vhdr").touch()
-    with pytest.raises(ValueError, match="BrainVision.*text export"):
-        erp.read(tmp_path / "s1.vhdr")
 
 
 def test_missing_files(study, assert_same, tmp_path):

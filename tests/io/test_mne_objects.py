@@ -75,6 +75,7 @@ def test_positions_cannot_mix_conditions_up(study):
         erp.from_mne(evokeds, conditions={"a": 0, "b": 1})
 
 
+@pytest.mark.filterwarnings("ignore:.*same data")
 def test_epochs_give_averages_counts_and_noise(epochs):
     before = epochs.get_data()
     found = erp.from_mne([epochs, epochs], conditions={"face": "face", "car": ["car/up"]})
@@ -93,6 +94,7 @@ def test_overlapping_and_empty_conditions(epochs):
         erp.from_mne(epochs.drop([1, 4], verbose=False))
 
 
+@pytest.mark.filterwarnings("ignore:.*same data")
 def test_a_generator_holds_one_participant_at_a_time(epochs):
     alive = []
 

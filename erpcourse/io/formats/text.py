@@ -2,61 +2,50 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import itertools
 import re
-import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
-from ..._checks import warn
-from .. import align
+from .. import align, segments
 from ..align import Average
 from ..frames import LABELS, find_roles, table_averages
 from ..layout import Layout, sniff, split
-from ..units import NUMBER, Options, heading
+from ..units import NUMBER, Options, heading, unit_of
 from .base import Request
+from .erplab_table import measurements
+from .lines import Line, read_lines
 
-Line = tuple[int, str]
 HEAD = 300  # lines that settle the layout; a title must be shorter
 BLOCK = 2_000_000  # cells parsed at a time
-LONGEST_LINE = 10_000_000
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
+STATED = {  # what a title may say, and the factors that could turn it into the argument's unit
+    "sfreq": (r"sampl\w*[ _]?(?:rate|freq\w*)|srate|sfreq|\[rate\]", (1, 1000)),
+    "tmin": (r"[xt]min|epoch[ _]?start|start[ _]?time", (1, 0.001)),
 }
-# Bytes that are not UTF-8 arrive as surrogates, and are given their Windows meaning.
-CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-LOOKALIKES = str.maketrans("−–\xa0\u202f\u2009", "--   ", "\ufeff\u200b")
 
 
-def read(path: Path, request: Request) -> list[Average]:
-    """Return the averages in a file."""
-    if path.suffix.lower() == ".vhdr":
-        raise ValueError("This is a BrainVision header. Read a text export, with sfreq= and tmin=.")
-    table = read_table(path, request.options, request.channels)
-    averages = list(table_averages(table, request.conditions, request.options))
-    if request.named and len({average.condition for average in averages}) > 1:
-        raise ValueError("The file holds several conditions. Write * for {condition}.")
-    return averages
+def read(path: Path, request: Request) -> Iterator[Average]:
+    """Yield the averages in a file."""
+    return from_lines(read_lines(path, request.options.encoding), request)
 
 
-def read_table(path: Path, options: Options, channels: list[str] | None) -> pd.DataFrame:
-    """Return the table in a file. `channels` names the rows or columns of a bare matrix."""
-    lines = _lines(path, _encoding(path, options.encoding))
+def from_lines(lines: Iterator[Line], request: Request) -> Iterator[Average]:
+    """Yield the averages in the lines of a table."""
+    table = _table(lines, request)
+    table = table if request.options.columns else measurements(table)
+    return table_averages(table, request.conditions, request.options, request.people)
+
+
+def _table(lines: Iterator[Line], request: Request) -> pd.DataFrame:
+    options = request.options
     head = list(itertools.islice(lines, HEAD))
     layout = sniff([line for _, line in head])
     header = layout.header
     for _, line in head[: layout.start - bool(header)]:
-        stated = re.search(r"\b(units?\W+|in\s+)([mn]?v|(milli|nano)?volts)\b", line, re.IGNORECASE)
-        if stated and options.unit is None:
-            raise ValueError(f"The title says {stated[0]!r}. Confirm the unit with unit=.")
+        _check_title(line, options)
     roles = find_roles(header, options.columns) if header else {}
     # One column of words, and no heading such as "time" on any other: the words are channels.
     keyed = {i for role, positions in roles.items() for i in positions if i not in layout.blank}
@@ -70,9 +59,35 @@ def read_table(path: Path, options: Options, channels: list[str] | None) -> pd.D
     table = table.drop(columns=layout.blank)
     if in_rows:
         return _channels_in_rows(table, layout)
-    if header:
-        return table.set_axis([header[i] for i in table.columns], axis=1)
-    return _bare_matrix(table, channels)
+    if not header:
+        return _bare_matrix(table, request.channels)
+    table = table.set_axis([header[i] for i in table.columns], axis=1)
+    corner, *stamps = table.columns
+    timed = stamps and all(map(NUMBER.fullmatch, stamps)) and not "".join(stamps).isdecimal()
+    numbered = [str(i + 1) for i in range(len(table))] if timed else []
+    if timed and heading(corner).role == "time" and list(map(str, table[corner])) == numbered:
+        # EEGLAB's export of channels that have no names, or of components
+        unit = heading(corner).unit or ""
+        table = table.iloc[:, 1:].set_axis([stamp + unit for stamp in stamps], axis=1)
+        return table.assign(channel=request.names(numbered))
+    return table
+
+
+def _check_title(line: str, options: Options) -> None:
+    """Refuse a title that gives another unit, rate or start than the arguments do."""
+    stated = re.search(r"\b(units?\W+|in\s+)([mn]?v|(milli|nano)?volts)\b", line, re.IGNORECASE)
+    if stated and options.unit is None:
+        raise ValueError(f"The title says {stated[0]!r}. Confirm the unit with unit=.")
+    if stated and unit_of(stated[2]) != unit_of(str(options.unit)):
+        raise ValueError(f"The title says {stated[0]!r}, which contradicts unit={options.unit!r}.")
+    for name, (words, factors) in STATED.items():
+        found = re.search(
+            rf"(?:{words})(?:\W*(?:hz|m?s)\b)?[\s:=\])]*({NUMBER.pattern})", line, re.I
+        )
+        if found and (given := getattr(options, name)) is not None:
+            value = float(found[1].replace(",", "."))
+            if all(abs(value * f - given) > 0.005 * max(abs(given), 0.5) for f in factors):
+                raise ValueError(f"The title says {found[0]!r}, which contradicts {name}={given}.")
 
 
 def _bare_matrix(table: pd.DataFrame, channels: list[str] | None) -> pd.DataFrame:
@@ -84,6 +99,16 @@ def _bare_matrix(table: pd.DataFrame, channels: list[str] | None) -> pd.DataFram
         return len(numbers) > 1 and (numbers in counting or [f"{n:g}" for n in numbers] == channels)
 
     table = table.iloc[int(numbering(table.iloc[0])) :, int(numbering(table.iloc[:, 0])) :]
+    for axis, turned in (("column", table), ("row", table.T)):
+        first = pd.to_numeric(turned.iloc[:, 0], errors="coerce").to_numpy(float)
+        if turned.shape[1] > 1 and segments.is_clock(first):
+            if len(channels or []) == turned.shape[1] - 1:
+                return turned.set_axis(["time", *(channels or [])], axis=1)
+            if channels is None or len(channels) not in table.shape:
+                raise ValueError(
+                    f"The first {axis} holds times, and the other {turned.shape[1] - 1} have no "
+                    "names. List those channels in order with channels=."
+                )
     fits = [size == len(channels or []) for size in table.shape]
     if channels is None or sum(fits) != 1:
         raise ValueError(
@@ -91,46 +116,6 @@ def _bare_matrix(table: pd.DataFrame, channels: list[str] | None) -> pd.DataFram
             "layout is unknown. Add a header, or list every channel in order with channels=."
         )
     return (table.T.rename_axis("sample") if fits[0] else table).set_axis(channels, axis=1)
-
-
-def _encoding(path: Path, given: str | None) -> str | None:
-    """Return the encoding that the file's first bytes show, or else the one given."""
-    with path.open("rb") as file:
-        start = file.read(4096)
-    for mark, name in MARKS.items():
-        if start.startswith(mark):
-            if name != "utf-8" and path.stat().st_size % 2:
-                raise ValueError("The text stops within a character: the file is truncated.")
-            return name
-    if start.count(0) > len(start) / 3 and not (0 in start[::2] and 0 in start[1::2]):
-        return "utf-16-le" if 0 in start[1::2] else "utf-16-be"
-    try:
-        return given and codecs.lookup(given).name
-    except LookupError:
-        raise ValueError(f"Unknown encoding {given!r}. Try 'utf-8' or 'cp1252'.") from None
-
-
-def _lines(path: Path, encoding: str | None) -> Iterator[Line]:
-    """Yield each line that holds something, with its number."""
-    warned = False
-    with path.open(encoding=encoding or "utf-8", errors="surrogateescape") as file:
-        for number, line in enumerate(iter(lambda: file.readline(LONGEST_LINE), ""), 1):
-            if "\0" in line or len(line) == LONGEST_LINE:
-                raise ValueError(
-                    "This is not a text table. read takes .fif, .set, .erp and delimited text; "
-                    "save a spreadsheet as CSV."
-                )
-            if not line.isascii():
-                guessed = re.search("[\udc80-\udc9f\udca1-\udcb4\udcb6-\udcff]", line)  # not µ
-                line = unicodedata.normalize("NFC", line.translate(CP1252).translate(LOOKALIKES))
-                if guessed and not warned:
-                    warned = True
-                    warn(
-                        f"Read {line.strip()[:60]!r} as Western European text (cp1252). If that "
-                        "looks wrong, name the code page, as in encoding='cp1250'."
-                    )
-            if line.strip(' \t\n,;|"\x1a'):
-                yield number, line
 
 
 def _channels_in_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:

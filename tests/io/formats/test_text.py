@@ -151,8 +151,8 @@ def test_options_may_not_contradict_the_file(read):
 def test_coarsely_rounded_times(read):
     exact = np.arange(-8, 17) / 512
     content = joined(cells("columns_0", ms=(exact * 1000).round()))
-    with pytest.raises(ValueError, match="rounded, give sfreq="):
-        read(content)
+    with pytest.warns(UserWarning, match="rounded.*512 Hz"):
+        np.testing.assert_allclose(read(content).times, exact)
     np.testing.assert_allclose(read(content, sfreq=512, tmin=exact[0]).times, exact)
 
 
