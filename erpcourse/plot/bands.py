@@ -85,7 +85,7 @@ class Cells:
         Where participants have several cells, each one's own mean is removed (Cousineau), and the
         variance that this takes away is restored (Morey).
         """
-        found = {}
+        found: dict[str, Array] = {}
         for names in self.by_group():
             x, k = np.array([self.samples[name] for name in names]), len(names)
             if k > 1:

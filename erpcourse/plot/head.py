@@ -100,7 +100,8 @@ def _interpolation(sites: bytes) -> tuple[Array, Array, float]:
     axis = radius * (np.arange(_PIXELS) * 2 + 1 - _PIXELS) / _PIXELS
     grid = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
     # The trace of smoothing lets two channels share a site, as T3 and T7 do.
-    weights = RBFInterpolator(xy, np.eye(len(xy)), smoothing=1e-8)(grid)
+    kernel = "thin_plate_spline" if spans_a_surface(xy) else "linear"
+    weights = RBFInterpolator(xy, np.eye(len(xy)), kernel=kernel, smoothing=1e-8)(grid)
     nearest = np.linalg.norm(grid[:, None] - xy, axis=-1).min(axis=1)
     return weights, np.clip((_REACH - nearest) / 0.08, 0, 1).reshape(_PIXELS, -1), radius
 
@@ -171,7 +172,7 @@ def draw_map(
 ) -> None:
     """Draw the colours, channels and head of a `scalp` map, at the sites `xy`."""
     known = np.isfinite(xy[:, 0]) & np.isfinite(values)
-    if not spans_a_surface(xy[known]):
+    if not known.any():
         raise ValueError(NO_SURFACE)
     weights, opacity, radius = _interpolation(xy[known].tobytes())
     image = ax.imshow(

@@ -50,7 +50,11 @@ def legend_below(ax: Axes) -> None:
     room = ax.bbox.width / fig.dpi
     columns = int(np.clip(room / (0.5 + max(map(len, labels)) * _LETTER / 9), 1, len(labels)))
     under = ax.transAxes + ScaledTranslation(0, -0.45, fig.dpi_scale_trans)
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under}
+    place: dict[str, Any] = {
+        "loc": "upper center",
+        "bbox_to_anchor": (0.5, 0),
+        "bbox_transform": under,
+    }
     style: dict[str, Any] = {"fontsize": 8, "frameon": False, "borderpad": 0, "columnspacing": 1.2}
     legend = ax.legend(handles, labels, ncols=columns, **place, **style)
     for text in legend.get_texts():
@@ -70,8 +74,8 @@ def finish(fig: Figure, warnings: Sequence[str]) -> None:
                 _fit(title, wide + 0.15)
         _fit(ax.xaxis.label, max(wide, 1.5))
         _fit(ax.yaxis.label, max(high, 1.5))
-        for text in legend.get_texts() if (legend := ax.get_legend()) else ():
-            _fit(text, wide)
+        for entry in legend.get_texts() if (legend := ax.get_legend()) else ():
+            _fit(entry, wide)
     if warnings:
         text = _block(fig, "\n".join(f"Caution: {warning}" for warning in warnings), 9)
         text = "\n".join(filter(None, [fig.get_suptitle(), text]))

@@ -67,7 +67,7 @@ def heatmap(
     if len(areas.get("Other", ())) > len(y) / 2:
         areas = {}
     order = np.concatenate(list(areas.values())) if areas else np.arange(len(y))
-    width, height = 72 * ax.get_position().size * ax.figure.bbox.size / ax.figure.dpi  # points
+    width, height = 72 * np.array(ax.bbox.size) / ax.figure.dpi  # points
     named = np.asarray(y).dtype.kind not in "iuf"
     across = _edges(ax.xaxis, x, 8)
     every = by_region and len(y) <= height / 6  # is there room for every channel's name?

@@ -81,7 +81,7 @@ class _View:
 
     def plane(self, values: Array) -> Array:
         """Return channel × time."""
-        return values[(slice(None), *self.band)]
+        return values[:, self.band[0]] if self.band else values
 
     @property
     def hertz(self) -> str:
@@ -156,7 +156,7 @@ def _layout(rows: list[list[str]], raster: float) -> tuple[Figure, dict[str, Axe
     fig, blank = figure(height=sum(heights) + 0.2)
     blank.remove()
     grid = fig.add_gridspec(len(rows), 1, height_ratios=[h - 0.5 for h in heights])
-    axes = {}
+    axes: dict[str, Axes] = {}
     for i, names in enumerate(rows):
         parts = grid[i].subgridspec(1, len(names))
         axes |= {name: fig.add_subplot(parts[j]) for j, name in enumerate(names)}

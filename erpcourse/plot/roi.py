@@ -87,7 +87,7 @@ def plot_test(test: ROITest, *, bands: bool | None = None, negative_up: bool = F
 
 def _draw_tested(ax: Axes, test: ROITest, unit: str, negative_up: bool) -> None:
     """Draw each participant's difference, where there is one, and the test's own interval."""
-    names = []
+    names: list[str] = []
     for group in (test.groups or ("",)) if len(test.conditions) == 2 else ():
         first, second = (test.values[group, condition] for condition in test.conditions)
         dots(ax, len(names), first - second, INK)
