@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -38,8 +39,9 @@ def _wrap(text: Any, inches: float, undo: ExitStack) -> None:
         return
     width = text.get_window_extent().width / text.figure.dpi
     if width > inches:
-        lines = original.splitlines()
-        room = max(8, int(0.97 * max(map(len, lines)) * inches / width))
+        room = max(8, int(0.97 * max(map(len, original.splitlines())) * inches / width))
+        bound = re.sub(r" (?=[=<≤]|µV|ms\b)|(?<=[=<≤]) ", "\xa0", original)  # as in "p = .03"
+        lines = [bound] if text in text.figure.texts else bound.splitlines()
         text.set_text("\n".join(textwrap.fill(x, room, break_long_words=False) for x in lines))
         undo.callback(text.set_text, original)
 
@@ -121,14 +123,25 @@ def _cut(boxes: list[Bbox], area: Bbox) -> list[Bbox]:
     return [tile for part in parts[:: -1 if along else 1] for tile in part]
 
 
-def tiles(fig: Figure) -> list[Bbox]:
-    """Return parts of a laid-out figure to show one under another, as fractions of the figure."""
+def tiles(fig: Figure) -> list[Bbox | str]:
+    """Return parts of a laid-out figure to show one under another, as fractions of the figure.
+
+    A title or note across the whole figure would be too small as a picture, and comes as text.
+    """
     if fig.get_figwidth() <= WIDEST:
         return []
-    found = [ax.get_tightbbox(for_layout_only=True) for ax in fig.axes]
-    found += [artist.get_tightbbox() for artist in (*fig.texts, *fig.legends)]
+    found: dict[Any, Any] = {ax: ax.get_tightbbox(for_layout_only=True) for ax in fig.axes}
+    found |= {artist: artist.get_tightbbox() for artist in (*fig.texts, *fig.legends)}
     inches = fig.dpi_scale_trans.inverted()
-    parts = _cut([box.transformed(inches) for box in found if box], fig.bbox_inches.frozen())
+    boxes = {artist: box.transformed(inches) for artist, box in found.items() if box and box.width}
+    parts = _cut(list(boxes.values()), fig.bbox_inches.frozen())
     if all(part.width > WIDEST + 1 for part in parts):
         return []
-    return [part.transformed(fig.dpi_scale_trans - fig.transFigure) for part in parts]
+
+    def shown(part: Bbox) -> Bbox | str:
+        inside = [a for a, box in boxes.items() if part.contains(*box.get_points().mean(axis=0))]
+        if inside and all(artist in fig.texts for artist in inside):
+            return " ".join(text.get_text() for text in inside).replace(r"\$", "$")
+        return part.transformed(fig.dpi_scale_trans - fig.transFigure)
+
+    return [shown(part) for part in parts]

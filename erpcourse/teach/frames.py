@@ -26,7 +26,7 @@ class Frame:
     """A drawn figure, and the parts of it that a phone shows one under another."""
 
     image: Image.Image
-    tiles: list[Bbox]
+    tiles: list[Bbox | str]
 
     def publish(self) -> str:
         """Return the picture's address: a file in ``ERPCOURSE_FRAMES``, or else a data URL."""
@@ -45,7 +45,9 @@ class Frame:
             return f'<div class="erp-figure">{whole}</div>'
         width, height = (length * pictures.SHOWN / pictures.DPI for length in self.image.size)
         windows = "".join(
-            f'<span style="width:{tile.width * width:.0f}px;'
+            f'<p class="mathjax_ignore tex2jax_ignore">{html.escape(tile)}</p>'
+            if isinstance(tile, str)
+            else f'<span style="width:{tile.width * width:.0f}px;'
             f'aspect-ratio:{tile.width * width / (tile.height * height):.4f}">'
             f'<img class="dark-light" loading="lazy" src="{source}" alt="" '
             f'style="width:{1 / tile.width:.2%};left:{-tile.x0 / tile.width:.2%};'
@@ -74,7 +76,7 @@ class Camera:
     """Draws figures. Those that need the same margins share a layout, the dearest part of one."""
 
     def __init__(self) -> None:
-        self._layouts: dict[Any, tuple[list[Any], list[Bbox]]] = {}
+        self._layouts: dict[Any, tuple[list[Any], list[Bbox | str]]] = {}
 
     def __call__(self, fig: Figure) -> Frame:
         with pictures.on_canvas(fig) as canvas, fitting.fitted(fig):

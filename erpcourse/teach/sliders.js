@@ -34,12 +34,12 @@
     });
   const show = (frame) => {
     if (frame.layout !== shown.layout) {
-      // Only sizes change, so that the old picture stays until the new one has arrived.
+      // Where only sizes differ the images are kept, so that the old picture stays until the new one has arrived.
       const next = document.createElement("template");
       next.innerHTML = data.layouts[frame.layout];
       const figure = box.querySelector(".erp-figure");
       const [old, parts] = [figure, next.content.firstChild].map((x) => [...x.querySelectorAll("*")]);
-      if (old.length !== parts.length) figure.replaceWith(next.content);
+      if (old.length !== parts.length || figure.textContent !== next.content.textContent) figure.replaceWith(next.content);
       else old.forEach((part, i) => (part.style.cssText = parts[i].style.cssText));
     }
     for (const image of box.querySelectorAll("img")) image.src = frame.source;

@@ -61,9 +61,9 @@ def faces(folder: Path, rng: np.random.Generator) -> None:
     delay = rng.normal(0, 0.011, (40, 1, 1)) + rng.normal(0, 0.004, (40, 4, 1))
     components = [  # µV and seconds in each condition, width, and where
         ([6, 6.5, 7, 7], [0.1, 0.108, 0.11, 0.11], 0.02, ("PO7", "PO8")),
-        ([-6, -5, -1, -0.5], [0.14, 0.158, 0.15, 0.15], 0.018, ("P7", "P8", "PO8")),
-        ([7, 7.5, 11, 11.5], [0.225] * 4, 0.042, ("PO7", "PO8")),
-        ([6, 6, 9, 9.5], [0.345] * 4, 0.065, ("PO7", "PO8")),
+        ([-6.5, -4.5, -0.5, -1], [0.14, 0.158, 0.15, 0.15], 0.018, ("P7", "P8", "PO8")),
+        ([7, 7.5, 11.5, 11], [0.225] * 4, 0.042, ("PO7", "PO8")),
+        ([6, 6, 9.5, 9], [0.345] * 4, 0.065, ("PO7", "PO8")),
     ]
     for sizes, latencies, width, sites in components:
         size = np.multiply(sizes, rng.lognormal(-0.06, 0.35, (40, 1))) + rng.normal(0, 1.3, (40, 4))

@@ -16,13 +16,14 @@ REMOTE = "/mne-tools/mne-misc-data/d8ceb830cf0b05191dbde118e05f39a410567a8b/ERP_
 
 @pytest.fixture
 def host(tmp_path, monkeypatch):
-    state = SimpleNamespace(files={"a.fif": b"first", "b.fif": b"second"}, asked=[])
+    state = SimpleNamespace(files={"a.fif": b"first", "b.fif": b"second"}, asked=[], busy=0)
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             state.asked.append(self.path)
             content = state.files.get(self.path.removeprefix(REMOTE))
-            self.send_response(200 if content else 404)
+            busy = len(state.asked) <= state.busy
+            self.send_response(503 if busy else 200 if content else 404)
             self.end_headers()
             self.wfile.write(content or b"")
 
@@ -35,6 +36,7 @@ def host(tmp_path, monkeypatch):
         monkeypatch.setattr(datasets, "HOST", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setattr(datasets, "REGISTRY", tmp_path / "registry.txt")
         monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
+        monkeypatch.setattr(datasets, "PAUSES", (0, 0))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("ERPCOURSE_DATA", raising=False)
         monkeypatch.delenv("ERPCOURSE_OFFLINE", raising=False)
@@ -52,13 +54,19 @@ def test_downloads_once_and_repairs_the_cache(host):
     assert host.asked == [REMOTE + name for name in ["a.fif", "b.fif", "b.fif"]]
 
 
-@pytest.mark.parametrize(("content", "cause"), [(b"changed", "hash"), (None, "failed")])
-def test_the_first_failure_stops_it(host, tmp_path, content, cause):
+@pytest.mark.parametrize(("content", "cause", "n"), [(b"changed", "hash", 3), (None, "404", 1)])
+def test_the_first_file_that_fails_stops_it(host, tmp_path, content, cause, n):
     host.files["a.fif"] = content
     with pytest.raises(FileNotFoundError, match=f"a.fif.*{cause}.*ERPCOURSE_DATA"):
         erp.example_data("p3_mne")
-    assert len(host.asked) == 1
+    assert host.asked == [REMOTE + "a.fif"] * n
     assert not list((tmp_path / "cache").rglob("*.fif"))
+
+
+def test_a_busy_server_is_asked_again(host):
+    host.busy = 2
+    assert (erp.example_data("p3_mne") / "a.fif").read_bytes() == b"first"
+    assert len(host.asked) == 4
 
 
 def test_downloads_can_be_forbidden(host, monkeypatch):
@@ -83,6 +91,6 @@ def test_a_local_copy_comes_first(host, tmp_path, monkeypatch):
 
 def test_the_registry_matches_the_recordings(data_dir):
     entries = [line.split() for line in datasets.REGISTRY.read_text(encoding="utf-8").splitlines()]
-    assert len(entries) == 5 + 160
+    assert len(entries) == 5 + 160 + 2
     for name, digest in entries:
         assert hashlib.sha256((data_dir / name).read_bytes()).hexdigest() == digest

@@ -1,10 +1,13 @@
 import json
+import math
 import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from erpcourse import teach
-from erpcourse.teach import widgets
+from erpcourse.teach import prerender, widgets
 
 
 def draw(size, seed):
@@ -44,15 +47,34 @@ def test_live_errors_are_raised_and_replace_the_picture(shown):
     assert "unlucky" in shown[0].children[-1].value
 
 
-def test_static_page_holds_every_frame_and_escapes_labels(shown, monkeypatch):
+def test_words_are_buttons_in_jupyter(shown):
+    teach.sliders(draw, alt="x", size=teach.Slider("Size", ["small", "large"]))
+    assert type(shown[0].children[0]).__name__ == "ToggleButtons"
+
+
+def test_static_frames_are_files_and_labels_stay_text(shown, monkeypatch, tmp_path):
     monkeypatch.setenv("ERPCOURSE_STATIC", "1")
-    slider = teach.Slider("<b>Size</b>", range(10), start=4, frames=[0, 9])
+    monkeypatch.setenv("ERPCOURSE_FRAMES", str(tmp_path))
+    slider = teach.Slider("<b>Size</b>", ["</script><b>", "large"], start="large")
     teach.sliders(draw, alt='"><b>', size=slider)
     page = shown[0]["text/html"]
-    frames = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
-    assert set(frames) == {"0,0", "0,1", "1,1", "2,0", "2,1"}  # and "1,0" is the image itself
-    assert len(set(frames.values())) == 5
-    assert "<b>" not in page
+    frames = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])["frames"]
+    assert frames[0][0] == [1, 0] and len(frames) == 2 * 6
+    files = {path.name for path in tmp_path.iterdir()}
+    assert set(re.findall(r"\.\./_frames/([\w.]+)", page)) == files and len(files) == 12
+    assert "<b>" not in page and "base64" not in page and page.count('type="radio"') == 2
+
+
+@given(st.lists(st.integers(2, 14), min_size=1, max_size=3), st.booleans(), st.integers(1, 200))
+def test_every_stop_and_sample_is_reached_from_the_start(sizes, seeded, most):
+    controls = [teach.Slider("x", range(n), start=n // 2) for n in sizes]
+    first, *_ = chosen = prerender.combinations(controls, seeded, most)
+    sizes = sizes + [6] * seeded
+    assert len(set(chosen)) == len(chosen) <= max(most, sum(sizes))
+    assert first == (*(slider.start for slider in controls), *[0] * seeded)
+    for i, n in enumerate(sizes):
+        assert all((*first[:i], stop, *first[i + 1 :]) in chosen for stop in range(n))
+    assert math.prod(sizes) > most or len(chosen) == math.prod(sizes)
 
 
 def test_an_error_in_any_static_frame_is_raised(shown, monkeypatch):
