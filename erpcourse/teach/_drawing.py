@@ -21,14 +21,7 @@ def figure(
 ) -> tuple[Figure, Any]:
     """Start a figure in the book's style, as ``plt.subplots`` would, with panels that suit a phone.
 
-    Parameters
-    ----------
-    columns, rows : int
-        The grid of panels.
-    height : float, optional
-        Inches.
-    **options
-        Passed to ``plt.subplots``: ``sharey``, ``width_ratios`` and so on.
+    `height` is in inches. Other options, such as ``sharey``, go to ``plt.subplots``.
     """
     fig, axes = style.figure(columns, rows=rows, height=height, **options)
     narrow(fig)

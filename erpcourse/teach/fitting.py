@@ -22,7 +22,7 @@ def _shares(fig: Figure) -> dict[Any, float]:
     for ax in fig.axes:
         if (place := ax.get_subplotspec()) is not None:
             top = place.get_topmost_subplotspec()
-            ratios = top.get_gridspec().get_width_ratios()
+            ratios: Any = top.get_gridspec().get_width_ratios()
             shares[ax] = sum(ratios[i] for i in top.colspan) / sum(ratios)
     return shares
 
