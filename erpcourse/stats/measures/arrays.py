@@ -233,6 +233,17 @@ def stability(ruler: Ruler, samples: list[list[Array]], test: Jackknife) -> Stab
     return Stability(np.max(undefined, axis=0), np.sqrt(variance) / error, bias / error)
 
 
+def cut_off(ruler: Ruler, waves: Array) -> Array:
+    """Say whether the window cuts the component of each wave, [batch ×] time.
+
+    It does if the wave is most extreme at an edge, or if its latency follows under 80% of a shift.
+    """
+    inside, samples = ruler.sign * waves[..., ruler.samples], np.arange(waves.shape[-1])
+    at_edge = inside[..., [0, -1]].max(axis=-1) > inside[..., 1:-1].max(axis=-1)
+    later, earlier = (ruler(waves.take(samples + by, axis=-1, mode="clip")) for by in (-1, 1))
+    return at_edge | (later - earlier < 0.8 * (ruler.times[2] - ruler.times[0]))
+
+
 def measurement_error(
     trials: Array, ruler: Ruler, n_resamples: int = 1000, rng: Seed = None
 ) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ from ..._checks import Array, check_alpha, choose, listing, warn
 from ...erps import ERPs, Names
 from ..cautions import Caution
 from ..pointwise.t_test import _two_groups, named_conditions
-from .arrays import LATENCIES, Jackknife, Ruler, jackknife, leave_one_out, stability
+from .arrays import LATENCIES, Jackknife, Ruler, cut_off, jackknife, leave_one_out, stability
 from .results import LatencyTest
 from .waveform import EQUALIZE, region_waves, unequal_counts
 
@@ -37,8 +37,8 @@ def latency_test(
 
     The latency is measured on grand averages that each leave out one participant. Paired, t is
     that of these values, divided by n − 1 (Ulrich & Miller, 2001). Groups may differ in size and
-    variance. Prefer area latency: on a flat or noisy component the jackknife understates the error
-    of a peak latency or an onset. The result warns when it sees that.
+    variance. Prefer area latency: on a flat or noisy component, or in a small and variable group,
+    the jackknife understates the error of a peak latency or an onset. It warns when it sees that.
 
     Parameters
     ----------
@@ -96,7 +96,13 @@ def latency_test(
             counts = {" ".join(key).strip(): erps.n_trials[cell] for key, cell in cells.items()}
         nested = [[samples[group, name] for name in names] for group in members]
         messages = [caution.sentence() for caution in _cautions(ruler, nested, test, counts)]
-    messages += _cut_off(ruler, samples)
+    grand = {key: sample.mean(axis=0) for key, sample in samples.items()}
+    if cut := [" ".join(key).strip() for key, wave in grand.items() if cut_off(ruler, wave)]:
+        messages.append(
+            f"The window cuts off the {ruler.polarity} component in {listing(cut)}, so the "
+            "difference and its interval may understate a true shift. Check the polarity, and use "
+            "a window that holds the whole component."
+        )
     for message in messages:
         warn(message)
     low, high = test.interval(confidence_level)
@@ -115,7 +121,7 @@ def latency_test(
         unit=erps.unit,
         ruler=ruler,
         participants={group: tuple(labels.tolist()) for group, labels in people.items()},
-        waves={key: sample.mean(axis=0) for key, sample in samples.items()},
+        waves=grand,
         values=values,
         warnings=tuple(messages),
     )
@@ -151,7 +157,10 @@ def _cautions(
         sign = f"it varies {check.spread:.1f} times as much as the jackknife allows for"
         if check.often_undefined:
             sign = f"it is undefined in {check.undefined:.0%} of them"
-        cause = f"The {ruler.name} is unstable in grand averages as noisy as these ({sign})"
+        cause = (
+            f"By erpcourse's own unreviewed check, the {ruler.name} is unstable in grand averages "
+            f"as noisy as these ({sign})"
+        )
         remedy = 'Use measure="area_latency", or low-pass filter the data.'
         if ruler.measure == "area_latency" or check.often_undefined:
             remedy = "Fit the window to a clear component."
@@ -162,19 +171,3 @@ def _cautions(
         cause = f"Noise shifts the latency even of these grand averages, and {differ}"
         cautions.append(Caution(cause, f"{EQUALIZE}."))
     return cautions
-
-
-def _cut_off(ruler: Ruler, samples: dict[tuple[str, str], Array]) -> list[str]:
-    """Warn of grand averages that are still growing where the window ends."""
-    cut = []
-    for key, sample in samples.items():
-        wave = ruler.sign * sample.mean(axis=0)[ruler.samples]
-        if max(wave[0], wave[-1]) > wave[1:-1].max():
-            cut.append(" ".join(key).strip())
-    if not cut:
-        return []
-    return [
-        f"The grand average of {listing(cut)} is most {ruler.polarity} at the window's edge, so "
-        "the latency may not be that of the component. Check the polarity, and use a window that "
-        "holds the whole component."
-    ]
