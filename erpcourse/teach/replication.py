@@ -43,10 +43,11 @@ def plot_replication(table: pd.DataFrame) -> Figure:
     """Draw the numbers of a replication table that lie between 0 and 1, a panel per paper."""
     fig, axes = figure(2, rows=3, height=9)
     numbers = table[table["published"].between(0, 1) & table["ours"].between(-0.05, 1.05)]
-    for ax, paper in zip(axes.flat, table["paper"].unique()):
+    panels = [*numbers.groupby("paper", sort=False), ("all together", numbers)]
+    for ax, (paper, points) in zip(axes.flat, panels):
         ax.axline((0, 0), slope=1, color=FAINT, lw=1, zorder=0)
         for verdict, (colour, marker) in VERDICTS.items():
-            rows = numbers[(numbers["paper"] == paper) & (numbers["verdict"] == verdict)]
+            rows = points[points["verdict"] == verdict]
             if rows.empty:
                 continue
             ax.vlines(rows["published"], rows["low"], rows["high"], color=colour, lw=0.8)
@@ -55,7 +56,6 @@ def plot_replication(table: pd.DataFrame) -> Figure:
             ax.plot(rows["published"], rows["ours"], marker, **style)
         ax.set(xlim=(-0.05, 1.05), ylim=(-0.05, 1.05), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
         ax.set(xlabel="Published", ylabel="Ours")
-        heading(ax, paper.title())
+        heading(ax, str(paper).capitalize())
         ax.legend(loc="upper left", fontsize=9, handletextpad=0.2, labelspacing=0.2)
-    axes.flat[-1].remove()
     return fig
