@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, special
 
-from ..._checks import Array, Seed, check_count, choose, window
+from ..._checks import Array, Seed, check_alpha, check_count, choose, window
 from ..._format import span
 
 LATENCIES = ("peak_latency", "area_latency", "onset_latency")
@@ -38,9 +37,7 @@ class Ruler:
         self.polarity = choose(polarity, ("positive", "negative"), "polarity")
         self.sign = 1 if self.polarity == "positive" else -1
         self.neighborhood = check_count(neighborhood, "neighborhood")
-        if not isinstance(fraction, numbers.Real) or not 0 < float(fraction) < 1:
-            raise ValueError(f"fraction must lie between 0 and 1 (50% is 0.5), not {fraction!r}.")
-        self.fraction = float(fraction)
+        self.fraction = check_alpha(fraction, "fraction")
         self.times = np.asarray(times, float)
         self.samples = window(self.times, tmin, tmax)
         inside = self.times[self.samples]

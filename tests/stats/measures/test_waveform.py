@@ -58,7 +58,7 @@ def test_fewer_trials_inflate_the_peak_and_not_the_mean(rng):
     [
         ({"measure": "latency"}, "measure must be one of"),
         ({"polarity": "up"}, "polarity must be one of"),
-        ({"fraction": 50}, "50% is 0.5"),
+        ({"fraction": 50}, "fraction must lie between 0 and 1"),
         ({"neighborhood": 0}, "neighborhood must be a whole number"),
         ({"channels": None}, "Name the channels"),
         ({"tmin": 100, "tmax": 300}, "Times are in seconds"),
