@@ -56,7 +56,7 @@ class ERPs(Plottable):
         10-20 names need none.
     """
 
-    _plotter = "results.plot_erps"
+    _plotter = "erps.plot_erps"
 
     def __init__(
         self,
@@ -296,9 +296,8 @@ class ERPs(Plottable):
 
         if self.freqs is not None or len(self.times) < 2:
             raise ValueError("to_mne needs waveforms of two or more samples, with no frequencies.")
-        info = montage.info(self.channels, self.sfreq, self._cap)
-        if self.unit != "µV":
-            info.set_channel_types(dict.fromkeys(self.channels, "csd"), on_unit_change="ignore")
+        kind = "eeg" if self.unit == "µV" else "csd"
+        info = montage.info(self.channels, self.sfreq, self._cap, kind)
         counts = np.ones(self.data.shape[:2], int) if self.n_trials is None else self.n_trials
 
         def evoked(values: Array, name: str, count: int) -> mne.Evoked:

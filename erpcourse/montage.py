@@ -121,7 +121,9 @@ def mappable(channels: Iterable[str]) -> list[int]:
     return list(rows.values()) if spread else []
 
 
-def info(channels: Iterable[str], sfreq: float, cap: Cap | None = None) -> mne.Info:
+def info(
+    channels: Iterable[str], sfreq: float, cap: Cap | None = None, kind: str = "eeg"
+) -> mne.Info:
     """Return MNE's description of these EEG channels, with the positions that are known."""
     import mne
 
@@ -133,8 +135,11 @@ def info(channels: Iterable[str], sfreq: float, cap: Cap | None = None) -> mne.I
     else:
         frame = _template()
         known = {n: frame["ch_pos"][canonical(n)] for n in names if not cap.unplaced([n])}
-    result = mne.create_info(names, sfreq, "eeg")
-    if known:
+    result = mne.create_info(names, sfreq, kind)
+    if kind != "eeg":  # MNE sets a montage only on electrodes
+        for channel in result["chs"]:
+            channel["loc"][:3] = cap.positions([channel["ch_name"]])[0]
+    elif known:
         sites = mne.channels.make_dig_montage(**{**frame, "ch_pos": known})
         result.set_montage(sites, on_missing="ignore", verbose="error")
     return result

@@ -215,7 +215,10 @@ def _find_unnamed_time(frame: pd.DataFrame, roles: dict[str, list[int]]) -> None
     """Take for the times a column with no heading whose values cannot be row numbers."""
     for i in [] if "amplitude" in roles else roles.get("index", []):
         numbers = pd.to_numeric(frame.iloc[:, i], errors="coerce").dropna()
-        if (numbers % 1).any() or (numbers < 0).any():
+        if units.counts_samples(frame.columns[i], numbers.to_numpy(), Options()):
+            if (numbers < 0).any() and not roles.keys() & {"time", "channel"}:
+                roles["time"] = [i]
+        elif (numbers % 1).any() or (numbers < 0).any():
             if roles.keys() & {"time", "channel"} or not numbers.is_monotonic_increasing:
                 raise ValueError(
                     f"Column {i + 1} holds numbers but its heading, {frame.columns[i]!r}, does not "

@@ -170,6 +170,12 @@ def seconds(values: Array | None, count: int, written: str | None, options: Opti
             "be seconds, milliseconds or sample numbers. Give time_unit='s' or time_unit='ms', "
             "or for sample numbers sfreq= and tmin=."
         )
+    if counter and not sfreq and factor == 1e-3 and (values[0] % 50 or count < 500):
+        notice(
+            f"Times run from {values[0]:g} to {values[-1]:g} in steps of 1, and were read as "
+            "milliseconds. If they are sample numbers, give sfreq= and tmin=; if not, "
+            "time_unit='ms'."
+        )
     times, step = values * factor, step * factor
     if (sfreq and step and abs(step * sfreq - 1) * (count - 1) > 0.6) or (
         tmin is not None and abs(times[0] - tmin) > max(step / 2, 1e-6)

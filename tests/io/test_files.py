@@ -1,4 +1,6 @@
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -182,3 +184,19 @@ def test_every_faces_file(data_dir, faces):
         for name, values in zip(faces.conditions, averages):
             table = np.loadtxt(data_dir / "faces" / f"{person}_{name}ERP.txt", skiprows=1)
             np.testing.assert_allclose(values, table[:, :-1].T, atol=1e-12)
+
+
+def test_text_fif_and_set_files_need_no_compiled_extras(study, epochs, write_fif, tmp_path):
+    epochs.export(tmp_path / "s.set", verbose="error")
+    patterns = [write_text(study, tmp_path), write_fif(study, tmp_path), tmp_path / "s.set"]
+    code = """
+import sys
+sys.modules.update(dict.fromkeys(["h5py", "openpyxl", "pymatreader", "numba"]))
+import erpcourse
+print(*(len(erpcourse.read(pattern).conditions) for pattern in sys.argv[1:]))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code, *patterns]).split() == [
+        b"2",
+        b"2",
+        b"3",
+    ]

@@ -1,5 +1,6 @@
 import weakref
 
+import mne
 import numpy as np
 import pytest
 
@@ -75,10 +76,10 @@ def test_positions_cannot_mix_conditions_up(study):
         erp.from_mne(evokeds, conditions={"a": 0, "b": 1})
 
 
-@pytest.mark.filterwarnings("ignore:.*same data")
 def test_epochs_give_averages_counts_and_noise(epochs):
     before = epochs.get_data()
-    found = erp.from_mne([epochs, epochs], conditions={"face": "face", "car": ["car/up"]})
+    with pytest.warns(UserWarning, match="same data"):
+        found = erp.from_mne([epochs, epochs], conditions={"face": "face", "car": ["car/up"]})
     np.testing.assert_array_equal(found.n_trials, [[6, 4]] * 2)
     for i, name in enumerate(found.conditions):
         np.testing.assert_allclose(found.data[1, i], epochs[name].average().data * 1e6)
@@ -94,7 +95,6 @@ def test_overlapping_and_empty_conditions(epochs):
         erp.from_mne(epochs.drop([1, 4], verbose=False))
 
 
-@pytest.mark.filterwarnings("ignore:.*same data")
 def test_a_generator_holds_one_participant_at_a_time(epochs):
     alive = []
 
@@ -104,7 +104,8 @@ def test_a_generator_holds_one_participant_at_a_time(epochs):
         alive.append(weakref.ref(fresh))
         return fresh
 
-    assert len(erp.from_mne(load() for _ in range(3)).participants) == 3
+    with pytest.warns(UserWarning, match="same data"):
+        assert len(erp.from_mne(load() for _ in range(3)).participants) == 3
 
 
 def test_trials_as_observations(epochs):
@@ -135,3 +136,37 @@ def test_positions_cannot_mix_events_up(epochs):
     other.event_id = dict(reversed(epochs.event_id.items()))
     with pytest.raises(ValueError, match="different orders"):
         erp.from_mne([epochs, other], conditions={"a": 0, "b": 2})
+
+
+def test_a_difference_is_marked_as_computed_whatever_it_is_called(study):
+    a, b = study.to_mne()["s1"]
+    combined, by_hand = mne.combine_evoked([a, b], [1, -1]), a.copy()
+    assert erp.from_mne([[combined]])._about["computed"] == ["rare - usual"]
+    combined.comment, by_hand.comment, by_hand.data = "effect", "effect", a.data - b.data
+    effective = round(1 / (1 / a.nave + 1 / b.nave))
+    found = erp.from_mne([[combined, a, b]])
+    assert found._about["computed"] == ["effect"]
+    assert found.n_trials.tolist() == [[effective, a.nave, b.nave]]
+    with pytest.warns(UserWarning, match="effective trial counts.*'effect'"):
+        assert erp.from_mne([[a, b, by_hand]]).n_trials[0, 2] == effective
+    assert found.replace(conditions=["d", "a", "b"])._about["computed"] == ["d"]
+
+
+def test_pooled_trials_are_not_computed(epochs):
+    found = erp.from_mne([[epochs[name].average() for name in ("face", "face/up", "face/down")]])
+    assert not found._about["computed"] and found.n_trials.tolist() == [[6, 4, 2]]
+
+
+def test_current_source_density_keeps_its_unit(rng):
+    cap = mne.channels.make_standard_montage("biosemi32")
+    info = mne.create_info(cap.ch_names, 100, "eeg").set_montage(cap)
+    volts = mne.EvokedArray(rng.normal(0, 1e-6, (32, 5)), info, comment="a")
+    density = mne.preprocessing.compute_current_source_density(volts, verbose="error")
+    with pytest.warns(UserWarning, match="current source density"):
+        found = erp.from_mne(density).pick(channels="Cz")
+    assert found.unit == "µV/m²" and "µV/m²" in repr(found)
+    back = found.to_mne()["1"][0]
+    assert back.get_channel_types() == ["csd"]
+    np.testing.assert_allclose(back.data, density.get_data("Cz"))
+    with pytest.raises(ValueError, match="current source density, but.*voltages"):
+        erp.from_mne([density, volts])

@@ -18,7 +18,8 @@ from .base import Request, opening
 
 SUFFIXES = (".erp",)
 KIND = "an ERPLAB ERPset"
-FORMULA = re.compile(r"\bb(in)? ?\d+\)? ?[-+] ?\(?b(in)? ?\d|\bminus\b|\bdifference wave", re.I)
+FORMULA = re.compile(r"\bb(in)? ?\d+\)? ?[-+] ?\(?b(in)? ?\d", re.IGNORECASE)
+DIFFERENCE = re.compile(r" - |\bminus\b|\bdiff(erence)?\b", re.IGNORECASE)
 
 
 def read(path: Path, request: Request) -> Iterator[Average]:
@@ -61,9 +62,7 @@ def _computed(erpset: dict[str, Any], bins: list[str], counts: Array) -> Array:
     computed = np.isin(np.arange(len(bins)) + 1, [int(number) for _, number in formulas])
     for i, name in enumerate(bins):
         summed = counts[i] in {a + b for a, b in itertools.combinations(counts[:i], 2) if a and b}
-        computed[i] |= bool(
-            FORMULA.search(name) or (summed and re.search(r"-|\bdiff\b", name, re.I))
-        )
+        computed[i] |= bool(FORMULA.search(name) or (summed and DIFFERENCE.search(name)))
     traces = np.zeros(len(bins), bool)
     errors = erpset.get("binerror")
     if np.size(errors) == np.size(erpset["bindata"]):  # a computed bin's standard error is zero

@@ -151,8 +151,7 @@ def test_options_may_not_contradict_the_file(read):
 def test_coarsely_rounded_times(read):
     exact = np.arange(-8, 17) / 512
     content = joined(cells("columns_0", ms=(exact * 1000).round()))
-    with pytest.warns(UserWarning, match="rounded.*512 Hz"):
-        np.testing.assert_allclose(read(content).times, exact)
+    np.testing.assert_allclose(read(content).times, exact)
     np.testing.assert_allclose(read(content, sfreq=512, tmin=exact[0]).times, exact)
 
 
@@ -270,3 +269,60 @@ def test_brainvision_export(read):
         f"{name:10}" + "".join(f"{v:12.6f}" for v in row) for name, row in zip(CHANNELS, VALUES)
     ]
     assert_right(read("\r\n".join(rows).replace(".", ","), sfreq=250, tmin=-0.032))
+
+
+@pytest.mark.parametrize("trials", [1, 3])
+@pytest.mark.parametrize("labels", [CHANNELS, ["1", "2", "3"], None])
+@pytest.mark.parametrize("transpose", [False, True])
+def test_eeglab_export_options(read, recwarn, trials, labels, transpose):
+    data = np.hstack([VALUES + i - trials // 2 for i in range(trials)])
+    rows = [[f"{v:.4f}" for v in row] for row in [np.tile(MS, trials), *data]]
+    rows = [[name, *row] for name, row in zip([" Time", *labels], rows)] if labels else rows
+    content = joined([[*row, ""] for row in (zip(*rows) if transpose else rows)], "\t")
+    found = read(content, channels=None if labels else CHANNELS)
+    assert list(found.channels) == (labels or CHANNELS)
+    assert_right(found.replace(channels=CHANNELS))
+    assert found.n_trials == (None if trials == 1 else 3) and len(recwarn) == (trials > 1)
+
+
+def test_repeated_times_are_not_trials_if_a_column_tells_them_apart(read):
+    parts = [pd.DataFrame(VALUES.T + i, columns=CHANNELS).assign(time=MS) for i in (1, 2)]
+    for table in (
+        pd.concat([parts[0], parts[0]]),
+        pd.concat([part.assign(VP1=i) for i, part in enumerate(parts)]),
+        pd.concat(parts).assign(participant="s1"),
+    ):
+        with pytest.raises(ValueError, match="duplicate rows"):
+            read(table.to_csv(index=False))
+
+
+def test_trials_with_no_times_are_noticed_by_their_joints(read, rng):
+    trials = rng.normal(0, 1, (3, 64, 3)).cumsum(axis=1) + [[[0]], [[30]], [[-30]]]
+    content = pd.DataFrame(trials.reshape(-1, 3), columns=CHANNELS).to_csv(index=False)
+    with pytest.warns(UserWarning, match="end to end.*every 64"):
+        read(content, sfreq=250, tmin=0)
+
+
+def test_sample_numbers_are_not_milliseconds(read):
+    content = joined(cells("columns_0", "sample", ms=np.arange(-8, 17)))
+    with pytest.raises(ValueError, match="sample numbers.*sfreq="):
+        read(content)
+    assert_right(read(content, sfreq=250, tmin=-0.032))
+    with pytest.warns(UserWarning, match="If they are sample numbers"):
+        read(joined(cells("columns_0", ms=np.arange(-3, 22))))
+
+
+@pytest.mark.parametrize("title", ["Sampling rate (Hz): 500", "[Rate] 500.0", "[Xmin] -0.1"])
+def test_options_may_not_contradict_a_title(read, title):
+    table = joined(cells("columns_none"))
+    with pytest.raises(ValueError, match="title says.*contradicts"):
+        read(f"{title}\n{table}", sfreq=250, tmin=-0.032)
+    agreeing = title.replace("500", "250").replace("-0.1", "-0.032")
+    assert_right(read(f"{agreeing}\n{table}", sfreq=250, tmin=-0.032))
+
+
+@given(st.sampled_from([250, 256, 500, 512, 600]), st.integers(1, 98))
+def test_a_missing_row_never_passes_for_rounding(rate, missing):
+    ms = np.delete(np.round(np.arange(-20, 80) / rate * 1000), missing)
+    with pytest.raises(ValueError, match="evenly spaced"):
+        erp.from_frame(pd.DataFrame({"time": ms, "Cz": np.sin(ms)}))
