@@ -6,35 +6,40 @@ import itertools
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special, stats
 
-from ..._checks import Array, safe_frame
+from ..._checks import Array, choose, safe_frame, warn
 from ..._format import Report, ms
 from ...erps import ERPs, Names
-from .arrays import find_peak
-from .orthogonality import NEGATIVE_WEIGHT, precision_weights
-from .selection import (
+from ..cautions import OURS
+from .arrays import POLARITIES
+from .dependence import (
     MAX_CORRELATION,
-    compared_cells,
-    expected_correlation,
-    select_roi,
-    wave_weights,
+    Dependence,
+    expected,
+    observed,
+    participant_products,
+    pooled_difference,
 )
+from .orthogonality import NEGATIVE_WEIGHT
+from .selection import compared_cells, peak_region, region
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_NOISE_RATIO = 1.5  # Brooks et al. (2017), Table 4
 MAX_TRIAL_RATIO = (1 + MAX_CORRELATION) / (1 - MAX_CORRELATION)
+MAX_MARGIN = 2 * MAX_CORRELATION  # a wider 95% interval can hide twice the harmful correlation
+FEWEST = 10  # participants in a cell; with fewer, the width of that interval is itself a guess
 METHODS = {"agat": "AGAT", "agaga": "AGAGA", "precision": "precision weights"}
 
 
 @dataclass(frozen=True)
 class Check:
-    """One assumption. `status` is "ok", "caution" or "not checked"."""
+    """One assumption. `status` is "ok", "caution", "inconclusive" or "not checked"."""
 
     check: str
     value: float
@@ -54,11 +59,14 @@ class Assumptions:
         The methods of `select_roi` against which nothing was found, best first.
     reason : str
         Why the others are ruled out.
+    warnings : tuple of str
+        Says so if no method is safe, or if the sample is too small to vouch for the first.
     """
 
     checks: tuple[Check, ...]
     safe: tuple[str, ...]
     reason: str
+    warnings: tuple[str, ...] = ()
 
     @property
     def recommended(self) -> str | None:
@@ -79,12 +87,15 @@ class Assumptions:
     def report(self) -> Report:
         """Return the verdict, the cautions and what could not be checked, as a paragraph."""
         flagged = [c for c in self.checks if c.status != "ok"]
-        return Report(" ".join([self.reason, *(f"{c.check}: {c.detail}." for c in flagged)]))
+        return Report(" ".join([*self._verdict(), *(f"{c.check}: {c.detail}." for c in flagged)]))
+
+    def _verdict(self) -> list[str]:
+        return [self.reason, *(text for text in self.warnings if text not in self.reason)]
 
     def __repr__(self) -> str:
-        rows = [f"  {c.status:<12}{c.check}: {c.detail}" for c in self.checks]
-        wrapped = [textwrap.fill(row, 76, subsequent_indent=" " * 14) for row in rows]
-        return "\n".join([textwrap.fill(self.reason, 76), *wrapped])
+        rows = [f"  {c.status:<14}{c.check}: {c.detail}" for c in self.checks]
+        wrapped = [textwrap.fill(row, 76, subsequent_indent=" " * 16) for row in rows]
+        return "\n".join([*(textwrap.fill(text, 76) for text in self._verdict()), *wrapped])
 
 
 def check_assumptions(
@@ -99,9 +110,10 @@ def check_assumptions(
     """Say which ways of choosing an ROI are safe for a comparison, and why.
 
     A method is ruled out by unequal trials (AGAGA), a noise ratio above 1.5 (AGAT and AGAGA),
-    or a correlation across participants between its waveform and a tested difference. These
+    or a correlation beyond sampling error between its waveform and a tested difference. These
     checks never look at the size of the effect. Latency and shape do: they warn of lost power,
-    and are no licence to move the search region. A small study can pass by hiding a problem.
+    and are no licence to move the search region. A small study can hide a problem, and the
+    result says when the sample is too small to tell.
 
     Parameters
     ----------
@@ -117,7 +129,7 @@ def check_assumptions(
     Returns
     -------
     Assumptions
-        With ``.recommended``, ``.safe``, ``.unchecked``, ``.report()`` and ``.to_frame()``.
+        With ``.recommended``, ``.safe``, ``.unchecked``, ``.warnings`` and ``.report()``.
     """
     columns, blocks = compared_cells(erps, conditions or None, groups)
     cells = np.array([np.outer(m, np.arange(len(erps.conditions)) == c)
@@ -128,66 +140,79 @@ def check_assumptions(
             "The checks need two or more conditions or groups to compare, "
             "with at least four participants in each."
         )
-    roi = select_roi(erps, method="agaga", polarity=polarity, tmin=tmin, tmax=tmax,
-                     channels=channels, conditions=conditions or None, groups=groups)  # fmt: skip
-    region: tuple[Any, ...] = np.ix_(*roi.search)
-    data = erps.data[:, :, *region]
-    data = data.reshape(*data.shape[:2], -1, data.shape[-1])
+    sign = choose(polarity, POLARITIES, "polarity")
+    search, masks = region(erps, channels, None, None, tmin, tmax), list(blocks.values())
+    rois = {
+        method: peak_region(erps, method, sign, search, columns, blocks)
+        for method in METHODS
+        if method != "agat" or erps.n_trials is not None
+    }
+    products = {method: participant_products(roi, masks) for method, roi in rois.items()}
+    if not products["agaga"].any():
+        raise ValueError("Participants do not differ in the search region. Is the channel flat?")
     means = cells / sizes[:, None, None]
     contrasts = np.array([a - b for a, b in itertools.combinations(means, 2)])
-    waves = np.tensordot(means, data)
-    place, time = np.unravel_index(find_peak(waves.mean(axis=0).ravel(), polarity), data.shape[2:])
+    *place, peak = (axis[0] for axis in rois["agaga"].index)
+    waves = np.tensordot(means, erps.data[:, :, *place, search[-1]])
+    trials, noise, between = _design_checks(erps, cells, contrasts, products["agaga"][0])
+    checks = [trials, noise, between, *_agreement(waves, peak - search[-1][0], erps.sfreq)]
 
-    # Products of each participant's residuals: overall, in each half, and at the peak's channel.
-    residuals, masks = np.zeros_like(data), list(blocks.values())
-    for mask in masks:
-        residuals[mask] = (data[mask] - data[mask].mean(axis=0)) / np.sqrt(1 - 1 / mask.sum())
-    parts = [residuals, *np.array_split(residuals, 2, axis=-1), residuals[:, :, [place]]]
-    flat = [part.reshape(*part.shape[:2], -1) for part in parts if part.size]
-    products = np.array([x @ x.swapaxes(1, 2) / x.shape[-1] for x in flat])
-    if not products.any():
-        raise ValueError("Participants do not differ in the search region. Is the channel flat?")
-
-    trials, noise, between = _design_checks(erps, cells, contrasts, products[0])
-    checks = [trials, noise, between, *_agreement(waves[:, place], int(time), erps.sfreq)]
-    unequal = trials.status == "caution" or sizes.max() > MAX_TRIAL_RATIO * sizes.min()
-    points = data.reshape(*data.shape[:2], -1)
-    shares = precision_weights(*(points[mask][:, columns] for mask in masks))
-    problems = {}
-    for method, name in METHODS.items():
-        if method == "agat" and erps.n_trials is None:
-            problems[method] = "there are no trial counts"
-            continue
-        if method == "precision":
-            weights = np.tensordot(shares, means, axes=1)
-        else:
-            weights = wave_weights(erps, method, columns, blocks, data)
-        r, clear = _correlation(weights, contrasts, products, masks)
-        failed = clear or (unequal and r > MAX_CORRELATION)
-        detail = f"its waveform correlates with a tested difference at |r| = {r:.2f}"
-        if not failed and r > MAX_CORRELATION:
-            detail += ", which is within sampling error"
-        checks.append(_check(f"Independence of {name}", r, not failed, detail))
-        expected = max(abs(expected_correlation(erps, weights, c)) for c in contrasts)
-        if method != "precision" and noise.status == "caution":
+    pooled = pooled_difference(erps, columns)
+    problems = {} if "agat" in rois else {"agat": "there are no trial counts"}
+    independence = {}
+    for method, roi in rois.items():
+        found = [
+            observed(roi.weights, c, products[method], masks, len(contrasts)) for c in contrasts
+        ]
+        independence[method] = _independence(METHODS[method], found, sizes.min())
+        implied = [expected(erps, roi.weights, c, masks) for c in contrasts]
+        r = max((abs(x.r) for x in implied if x.clear), default=0)
+        if pooled:
+            problems[method] = "one of the conditions was computed from others"
+        elif method != "precision" and noise.status == "caution":
             problems[method] = "one condition's trials are too much noisier than another's"
         elif method == "agaga" and trials.status == "caution":
             problems[method] = "the trial counts are unequal"
-        elif method != "precision" and expected > MAX_CORRELATION:
-            problems[method] = f"the noise and group sizes imply a correlation of {expected:.2f}"
-        elif failed:
+        elif method != "precision" and r:
+            problems[method] = f"the noise and group sizes imply a correlation of {r:.2f}"
+        elif independence[method].status == "caution":
             problems[method] = "the grand averages vary in a way that the weights do not balance"
     safe = tuple(method for method in METHODS if method not in problems)
-    verdict = "No data-driven selection is safe: use a fixed window, or correct for the search."
-    if safe:
+
+    doubts = [caution.sentence() for caution in pooled]
+    if not safe:
+        verdict = "No data-driven selection is safe: use a fixed window, or correct for the search."
+        doubts = doubts or [verdict]
+    elif independence[safe[0]].status == "inconclusive":
+        verdict = f"Nothing rules out {METHODS[safe[0]]}."
+        doubts.append(
+            f"The sample is too small to tell whether selecting with {METHODS[safe[0]]} is "
+            "independent of the test. A fixed window, or a correction for the search, needs no "
+            "such check."
+        )
+    else:
         verdict = f"Select with {METHODS[safe[0]]}: no dependence on the test was found."
     if safe == ("precision",):
-        verdict += " This is erpcourse's own extension, validated by simulation only."
-        verdict += f" {NEGATIVE_WEIGHT}" if (shares < 0).any() else ""
+        verdict += f" {OURS}" + f" {NEGATIVE_WEIGHT}" * bool((rois["precision"].weights < 0).any())
     for why in dict.fromkeys(problems.values()):
         names = " or ".join(METHODS[method] for method in problems if problems[method] == why)
         verdict += f" Not {names}, because {why}."
-    return Assumptions(tuple(checks), safe, verdict)
+    for doubt in doubts:
+        warn(doubt)
+    return Assumptions((*checks, *independence.values()), safe, verdict, tuple(doubts))
+
+
+def _independence(name: str, found: list[Dependence], n: int) -> Check:
+    """Judge a method by the worst of the differences that could be tested."""
+    worst = max(found, key=lambda x: (x.clear, abs(x.r)))
+    r, status = abs(worst.r), "caution" if worst.clear else "ok"
+    detail = f"its waveform correlates with a tested difference at |r| = {r:.2f}"
+    if not worst.clear and (n < FEWEST or worst.margin > MAX_MARGIN):
+        status = "inconclusive"
+        detail += f", give or take {min(worst.margin, 1):.2f}, from too few participants to tell"
+    elif not worst.clear and r > MAX_CORRELATION:
+        detail += ", which is within sampling error"
+    return Check(f"Independence of {name}", r, status, detail)
 
 
 def _check(name: str, value: float, ok: bool, detail: str) -> Check:
@@ -225,7 +250,7 @@ def _design_checks(erps: ERPs, cells: Array, contrasts: Array, products: Array) 
     value = np.sqrt(max(excess.max(), 0)) / levels.mean()
     worst = terms[excess.argmax(), contrasts[excess.argmax()].any(axis=1)]
     clear = worst.mean() > special.stdtrit(len(worst) - 1, 0.975) * stats.sem(worst)
-    ok = ratio <= MAX_TRIAL_RATIO or value < 0.1
+    ok = ratio <= MAX_TRIAL_RATIO or value < 0.1 or not clear
     detail = f"about {value:.2f} of the trial SD, "
     detail += "beyond what trial noise explains" if clear else "which is within sampling error"
     detail += "" if ok else "; with unequal trials, that much can bias AGAT"
@@ -250,21 +275,3 @@ def _agreement(waves: Array, peak: int, sfreq: float) -> Iterator[Check]:
     yield _check("Latency", spread, inside and spread <= width / 2, detail)
     r = np.corrcoef(waves).min()
     yield _check("Shape", r, r >= 0.7, f"the least alike grand averages correlate at r = {r:.2f}")
-
-
-def _correlation(
-    weights: Array, contrasts: Array, products: Array, masks: list[Array]
-) -> tuple[float, bool]:
-    """Return the largest |r| of selection and test, and whether it is beyond sampling error.
-
-    That is the largest clear one in any part of the region, or else the largest overall.
-    """
-    terms = np.einsum("pc,rpcd,kpd->rkp", weights, products, contrasts)
-    selection = np.einsum("pc,rpcd,pd->r", weights, products, weights)
-    scale = selection[:, None] * np.einsum("kpc,rpcd,kpd->rk", contrasts, products, contrasts)
-    total = np.abs(terms.sum(axis=-1))
-    r = total / np.sqrt(np.where(scale > 0, scale, np.inf))
-    error = np.sqrt(sum(terms[..., mask].var(axis=-1, ddof=1) * mask.sum() for mask in masks))
-    critical = special.stdtrit(min(mask.sum() for mask in masks) - 1, 1 - 0.025 / r.size)
-    clear = (r > MAX_CORRELATION) & (total > critical * error)
-    return float(r[clear].max() if clear.any() else r[0].max()), bool(clear.any())

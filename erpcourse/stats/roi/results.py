@@ -12,7 +12,9 @@ from ..._checks import Array, safe_frame
 from ..._format import Report, contrast_label, ms, p_text, span, statistic_text
 from ..._plottable import Plottable
 from ...erps import ERPs
+from ..cautions import OURS
 
+INVALID = "This p value is invalid."
 NAMES = {
     "agat": "AGAT",
     "agaga": "AGAGA",
@@ -24,13 +26,16 @@ _WAVES = {
     "agat": "aggregate grand average from trials (AGAT; Brooks et al., 2017)",
     "agaga": "mean of the grand averages (AGAGA; Brooks et al., 2017)",
     "difference": "difference wave",
-    "precision": "precision-weighted mean of the grand averages (an extension of Bowman et al., "
-    "2020, that has not been peer reviewed)",
+    "precision": "precision-weighted mean of the grand averages",
 }
 _ASSUMES = {
-    "agat": " The selection assumes equally noisy trials in all that is compared and, where "
-    "trial counts differ, that trial noise outweighs differences between participants.",
-    "agaga": " The selection assumes equal trial counts and equal noise in all that is compared.",
+    "agat": " The selection assumes equally noisy trials and equally variable participants in all "
+    "that is compared and, where trial counts differ, that trial noise outweighs differences "
+    "between participants.",
+    "agaga": " The selection assumes equal trial counts, equal noise and equally variable "
+    "participants in all that is compared.",
+    "precision": " Precision weights apply the orthogonality condition of Bowman et al. (2020) "
+    f"to the observed variances. {OURS}",
 }
 _PEAKS = {"positive": "most positive", "negative": "most negative", "absolute": "largest absolute"}
 
@@ -49,6 +54,8 @@ class ROI(Plottable):
         The weight of each of the averages of `erps` in `wave`.
     search, index : tuple of array
         The positions searched and chosen, along each axis of `wave`.
+    warnings : tuple of str
+        What is wrong with `wave`, whatever is tested. `roi_test` knows the test, and checks more.
     """
 
     _plotter: ClassVar[str] = "roi.plot_roi"
@@ -63,6 +70,7 @@ class ROI(Plottable):
     wave: Array
     weights: Array
     groups: dict[str, Array]
+    warnings: tuple[str, ...] = ()
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -111,8 +119,11 @@ class ROI(Plottable):
 
     def report(self) -> Report:
         """Return sentences for a methods section."""
+        return Report(" ".join([self._methods(), *self.warnings]))
+
+    def _methods(self) -> str:
         if self.method == "fixed":
-            return Report(f"Values were averaged over a fixed window: {self._where(self.index)}.")
+            return f"Values were averaged over a fixed window: {self._where(self.index)}."
         pooled = ", ".join(self.conditions)
         pooled += f" (groups: {', '.join(self.groups)})" if any(self.groups) else ""
         if self.method == "difference":
@@ -123,7 +134,7 @@ class ROI(Plottable):
         step = np.nan_to_num(1 / self.erps.sfreq)
         cut = min(self.time - self.tmin, self.tmax - self.time) + step * 1.01 < self.width / 2
         edge = len(self.search[-1]) > 1 and self.time in self.erps.times[self.search[-1][[0, -1]]]
-        return Report(
+        return (
             f"The region of interest was {width} the {_PEAKS[self.polarity]} value of the "
             f"{_WAVES[self.method]} of {pooled}, searched over {self._where(self.search)}."
             f" That value lay at {ms(self.time)}"
@@ -140,9 +151,12 @@ class ROI(Plottable):
         """Return the region as a table of one row."""
         return safe_frame(pd.DataFrame([self._row()]))
 
-    def __repr__(self) -> str:
+    def _title(self) -> str:
         peak = "" if self.method == "fixed" else f", {self.polarity} peak at {ms(self.time)}"
         return f"ROI ({NAMES[self.method]}{peak}): {self._where(self.index)}"
+
+    def __repr__(self) -> str:
+        return "\n  CAUTION: ".join([self._title(), *self.warnings])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,6 +165,8 @@ class ROITest(Plottable):
 
     Attributes
     ----------
+    erps : ERPs
+        The data that were tested, which need not be those on which `roi` was chosen.
     statistic, pvalue, df : float
         The t test.
     difference, interval : float, (float, float)
@@ -167,6 +183,7 @@ class ROITest(Plottable):
     _plotter: ClassVar[str] = "roi.plot_test"
 
     roi: ROI
+    erps: ERPs
     statistic: float
     pvalue: float
     df: float
@@ -191,7 +208,7 @@ class ROITest(Plottable):
         return contrast_label(self.conditions, self.groups)
 
     def _numbers(self) -> str:
-        unit = " µV" if self.roi.freqs is None else ""
+        unit = f" {self.erps.unit}" if self.roi.freqs is None else ""
         low, high = (f"{end:.3g}".replace("inf", "∞") for end in self.interval)
         size = "dz" if len(self.conditions) == 2 and not self.groups else "d"
         return (
@@ -208,9 +225,9 @@ class ROITest(Plottable):
             "two-sided" if self.alternative == "two-sided" else f"one-sided ({self.alternative})"
         )
         return Report(
-            f"{self.roi.report()} The mean in this region was tested with a {sides} {test} t test "
-            f"(n = {' and '.join(sizes.values())}, α = {self.alpha:g}). {self.label} was "
-            f"{self._numbers()}." + "".join(f" This p value is invalid: {w}" for w in self.warnings)
+            f"{self.roi._methods()} The mean in this region was tested with a {sides} {test} "
+            f"t test (n = {' and '.join(sizes.values())}, α = {self.alpha:g}). {self.label} "
+            f"was {self._numbers()}." + "".join(f" {INVALID} {w}" for w in self.warnings)
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -226,4 +243,4 @@ class ROITest(Plottable):
 
     def __repr__(self) -> str:
         invalid = "".join(f"\n  INVALID: {reason}" for reason in self.warnings)
-        return f"{self.label}: {self._numbers()}\n  {self.roi!r}{invalid}"
+        return f"{self.label}: {self._numbers()}\n  {self.roi._title()}{invalid}"

@@ -1,4 +1,4 @@
-"""Choose a region of interest (ROI) on an aggregated waveform, and test it.
+"""Choose a region of interest (ROI) on an aggregated waveform.
 
 After Brooks, Zoumpoulaki and Bowman (2017) and Bowman et al. (2020).
 """
@@ -7,21 +7,18 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..._checks import Array, check_alpha, choose, find, listing, warn, window
-from ..._format import span
+from ..._checks import Array, choose, find, listing, warn, window
 from ...erps import ERPs, Names
-from ..pointwise.models import ALTERNATIVES
-from ..pointwise.t_test import check_erps, region_means
+from ..pointwise.t_test import check_erps
 from . import arrays as roi_arrays
 from . import orthogonality
-from .results import NAMES, ROI, ROITest
-
-# Of a selection wave with the tested difference. Beyond it, false positives near 8% are possible.
-MAX_CORRELATION = 0.15
+from .dependence import pooled_difference
+from .results import ROI
 
 
 def aggregate(
@@ -50,7 +47,10 @@ def aggregate(
     """
     name = roi_arrays.method_name(method, "precision")
     cells, blocks = compared_cells(erps, conditions, groups)
-    return _weighted(erps.data, wave_weights(erps, name, cells, blocks, erps.data))
+    weights = wave_weights(erps, name, cells, blocks, erps.data)
+    for doubt in _doubts(erps, name, cells, weights):
+        warn(doubt)
+    return _weighted(erps.data, weights)
 
 
 def select_roi(
@@ -93,12 +93,12 @@ def select_roi(
     Returns
     -------
     ROI
-        With ``.channel``, ``.time``, ``.tmin``, ``.tmax`` and ``.plot()``.
+        With ``.channel``, ``.time``, ``.tmin``, ``.tmax``, ``.warnings`` and ``.plot()``.
     """
     name = roi_arrays.method_name(method, "precision", "fixed")
     sign = choose(polarity, roi_arrays.POLARITIES, "polarity")
     cells, blocks = compared_cells(erps, conditions, groups)
-    search = _region(erps, channels, fmin, fmax, tmin, tmax)
+    search = region(erps, channels, fmin, fmax, tmin, tmax)
     if name == "fixed":
         if tmin is None or tmax is None or width:
             raise ValueError("A fixed window is given by tmin and tmax, and takes no width.")
@@ -111,7 +111,32 @@ def select_roi(
             f"width must be from 0 to the epoch's {duration:g} s, not {width!r}. "
             "It is in seconds: write 0.02 for 20 ms."
         )
-    weights = wave_weights(erps, name, cells, blocks, _within(erps, search))
+    roi = peak_region(erps, name, sign, search, cells, blocks, width)
+    doubts = _doubts(erps, name, cells, roi.weights)
+    for doubt in doubts:
+        warn(doubt)
+    return replace(roi, warnings=doubts)
+
+
+def _doubts(erps: ERPs, method: str, cells: list[int], weights: Array) -> tuple[str, ...]:
+    """Say what is wrong with a selection wave, whatever is tested afterwards."""
+    if method == "difference":
+        return ()
+    negative = (orthogonality.NEGATIVE_WEIGHT,) if (weights < 0).any() else ()
+    return tuple(caution.sentence() for caution in pooled_difference(erps, cells)) or negative
+
+
+def peak_region(
+    erps: ERPs,
+    name: str,
+    sign: str,
+    search: tuple[Array, ...],
+    cells: list[int],
+    blocks: dict[str, Array],
+    width: float = 0.0,
+) -> ROI:
+    """Find the peak for `select_roi`, whose arguments have been checked."""
+    weights = wave_weights(erps, name, cells, blocks, within(erps, search))
     wave = _weighted(erps.data, weights)
     searched = wave[np.ix_(*search)]
     peak = np.unravel_index(roi_arrays.find_peak(searched.ravel(), sign), searched.shape)
@@ -121,88 +146,6 @@ def select_roi(
     chosen = (*(np.array([i]) for i in place), samples)
     time = float(erps.times[centre])
     return ROI(erps, name, sign, search, chosen, time, width, wave, weights, blocks)
-
-
-def roi_test(
-    erps: ERPs,
-    roi: ROI,
-    a: str,
-    b: str | None = None,
-    *,
-    groups: Sequence[str] | None = None,
-    alternative: str = "two-sided",
-    alpha: float = 0.05,
-) -> ROITest:
-    """Test the mean amplitude in a region of interest with a t test.
-
-    Warns when the way the region was chosen makes the p value invalid. Participants are
-    recognised by their labels: a region chosen on other people is independent of any test.
-
-    Parameters
-    ----------
-    erps : ERPs
-        The study.
-    roi : ROI
-        From `select_roi`.
-    a, b : str
-        Two conditions for a paired test of ``a − b``, or one for a test against zero.
-    groups : (str, str), optional
-        Compare ``a`` (or ``a − b``) between these groups with Welch's test.
-    alternative : {"two-sided", "greater", "less"}
-        The direction predicted for the difference.
-    alpha : float
-        The significance level; the interval has confidence ``1 − alpha``.
-
-    Returns
-    -------
-    ROITest
-        With ``.statistic``, ``.pvalue``, ``.effect_size``, ``.interval`` and ``.report()``.
-    """
-    if not isinstance(roi, ROI):
-        raise TypeError("The second argument must be a region from select_roi.")
-    side = choose(alternative, ALTERNATIVES, "alternative")
-    level = 1 - check_alpha(alpha)
-    if groups is not None and np.shape(groups) != (2,):
-        raise ValueError("groups must name two groups. For one, use erps.pick(groups=...).")
-    cells, blocks = compared_cells(erps, [a] if b is None else [a, b], groups)
-    blocks = blocks if groups is not None else {"": np.ones(len(erps.participants), bool)}
-    if min(mask.sum() for mask in blocks.values()) < 2:
-        raise ValueError("A t test needs at least two participants, in each group.")
-    means = region_means(_within(erps, _locate(erps, roi)))
-    signs = [1, -1][: len(cells)]
-    samples = [means[mask][:, cells] @ signs for mask in blocks.values()]
-    spread = np.sqrt(
-        np.average([x.var(ddof=1) for x in samples], weights=[len(x) - 1 for x in samples])
-    )
-    if spread <= 1e-12 * np.abs(means[:, cells]).max():
-        raise ValueError(
-            f"The tested values at {roi.channel} do not vary between participants, so t is "
-            "undefined. Is the channel flat, or are the conditions copies of each other?"
-        )
-    other = samples[1] if groups is not None else np.zeros_like(samples[0])
-    result = roi_arrays.compare(samples[0], other, "paired" if groups is None else "welch", side)
-    tested = [erps.conditions[i] for i in cells]
-    problems = _problems(roi, erps, dict(zip(tested, signs)), list(blocks.values()))
-    for problem in problems:
-        warn(f"This p value is invalid: {problem}")
-    difference = float(samples[0].mean() - other.mean())
-    return ROITest(
-        roi=roi,
-        statistic=float(result.statistic),
-        pvalue=float(result.pvalue),
-        df=float(result.df),
-        difference=difference,
-        interval=tuple(map(float, result.confidence_interval(level))),
-        effect_size=float(difference / spread),
-        alternative=side,
-        alpha=alpha,
-        conditions=tuple(tested),
-        groups=() if groups is None else tuple(blocks),
-        values={
-            (g, c): means[mask, i] for g, mask in blocks.items() for c, i in zip(tested, cells)
-        },
-        warnings=tuple(problems),
-    )
 
 
 def compared_cells(
@@ -227,7 +170,7 @@ def _indices(wanted: Names | None, names: Sequence[str], kind: str) -> list[int]
     return found
 
 
-def _region(
+def region(
     erps: ERPs,
     channels: Names | None,
     fmin: float | None,
@@ -251,25 +194,10 @@ def _region(
     return sites, band, samples
 
 
-def _within(erps: ERPs, region: tuple[Array, ...]) -> Array:
+def within(erps: ERPs, region: tuple[Array, ...]) -> Array:
     """Return participant × condition × the points of `region`."""
     index: tuple[Any, ...] = (..., *np.ix_(*region))
     return erps.data[index].reshape(*erps.data.shape[:2], -1)
-
-
-def _locate(erps: ERPs, roi: ROI) -> tuple[Array, ...]:
-    """Find a region in data that need not be the data it was chosen on."""
-    if erps.freqs is not None and roi.freqs is None:
-        raise ValueError("These data have frequencies and the ROI has none. Select it on them.")
-    slack = np.nan_to_num(0.5 / erps.sfreq) + 1e-9
-    if roi.tmin < erps.times[0] - slack or roi.tmax > erps.times[-1] + slack:
-        raise ValueError(
-            f"The ROI runs from {span(roi.tmin, roi.tmax)}, but the data only from "
-            f"{span(erps.times[0], erps.times[-1])}. Test the uncropped data."
-        )
-    low, high = (None, None) if roi.freqs is None else roi.freqs[[0, -1]]
-    first, last = (erps.times[np.abs(erps.times - t).argmin()] for t in (roi.tmin, roi.tmax))
-    return _region(erps, roi.channels, low, high, first, last)
 
 
 def wave_weights(
@@ -297,8 +225,6 @@ def wave_weights(
     if method == "precision":
         points = searched.reshape(*weights.shape, -1)
         shares = orthogonality.precision_weights(*(points[mask][:, cells] for mask in masks))
-        if (shares < 0).any():
-            warn(orthogonality.NEGATIVE_WEIGHT)
     else:
         shares = roi_arrays.weights(method, np.ones(n_cells))
     for mask, share in zip(masks, shares.reshape(len(masks), -1)):
@@ -309,59 +235,3 @@ def wave_weights(
 def _weighted(data: Array, weights: Array) -> Array:
     flat = roi_arrays.combine(data.reshape(weights.size, -1), weights.ravel())
     return flat.reshape(data.shape[2:])
-
-
-def expected_correlation(erps: ERPs, weights: Array, contrast: Array) -> float:
-    """Return the correlation that trial noise alone causes between two sums of the averages."""
-    noise = 1.0 if erps.trial_sd is None or not erps.trial_sd.all() else erps.trial_sd**2
-    variance = noise / (1.0 if erps.n_trials is None else erps.n_trials)
-    scale = np.sqrt((weights**2 * variance).sum() * (contrast**2 * variance).sum())
-    return float((weights * contrast * variance).sum() / scale) if scale else 0.0
-
-
-def _problems(roi: ROI, erps: ERPs, signs: dict[str, int], masks: list[Array]) -> list[str]:
-    """Say why the choice of `roi` is not independent of this test, if it is not."""
-    source, used = roi.erps, roi.weights != 0
-    share = dict(
-        zip(erps.participants, np.sum([s * m / m.sum() for s, m in zip((1, -1), masks)], axis=0))
-    )
-    people = np.array([share.get(person, 0.0) for person in source.participants])
-    seen = people * used.any(axis=1)
-    if roi.method == "fixed" or not seen.any():
-        return []
-    if roi.method == "difference":
-        return [
-            "the region was chosen on a difference wave, where noise that looks like an effect "
-            "attracts the window. Select with method='agat', or correct for the search."
-        ]
-    if len(signs) == len(masks) == 1:
-        return [
-            "a peak chosen in these participants is far from zero because it was chosen. "
-            "To test against zero, use method='fixed' or max_statistic."
-        ]
-    if missing := [name for name in signs if name not in roi.conditions]:
-        return [
-            f"the region was chosen without {listing(missing)}, so it may favour one side of the "
-            f"comparison. Select with conditions={list(signs)}."
-        ]
-    contrast = np.outer(people, [signs.get(name, 0) for name in source.conditions])
-    if len(masks) == 2 and abs(seen.sum()) > MAX_CORRELATION:
-        return ["the region was chosen mostly on one of the groups. Select on both, with groups=."]
-    if roi.method == "precision":
-        whole = np.isclose(np.abs(seen).sum(), len(masks))
-        if whole and all(np.ptp(people[mask]) == 0 for mask in roi.groups.values()):
-            return []
-        return [
-            "precision weights suit only the participants and groups they were estimated for. "
-            "Give select_roi the same data and groups= as the test."
-        ]
-    r = expected_correlation(source, roi.weights, contrast)
-    if abs(r) <= MAX_CORRELATION:
-        return []
-    cause, remedy = "noise in single trials", "precision"
-    if roi.method == "agaga":
-        cause, remedy = "trial counts, group sizes or noise", "agat' or 'precision"
-    return [
-        f"with unequal {cause}, the noise in the {NAMES[roi.method]} correlates with the tested "
-        f"difference (expected r = {r:.2f}). Use method='{remedy}'; see check_assumptions."
-    ]

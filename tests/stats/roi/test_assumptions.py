@@ -36,6 +36,36 @@ def test_false_alarms_are_rare(assert_rate):
     assert_rate(sum(result.recommended != "agat" for result in results), 200, at_most=True)
 
 
+@pytest.mark.filterwarnings("ignore:The sample is too small")
+@pytest.mark.parametrize("n", [5, 20])
+def test_a_valid_agat_with_unequal_trials_is_seldom_refused(n, assert_rate):
+    studies = (study(seed, n_participants=n, n_trials=[40, 160]) for seed in range(150))
+    refused = sum(erp.check_assumptions(erps, **SEARCH).recommended != "agat" for erps in studies)
+    assert_rate(refused, 150, 0.03, at_most=True)
+
+
+def test_a_small_sample_is_said_to_be_too_small():
+    with pytest.warns(UserWarning, match="too small to tell"):
+        result = erp.check_assumptions(study(n_participants=5, n_trials=[40, 160]), **SEARCH)
+    assert result.recommended == "agat" and result.warnings[0] in result.report()
+    assert "too small to tell" in repr(result) and "no dependence" not in result.report()
+    assert rows(result).loc["Independence of AGAT", "status"] == "inconclusive"
+    assert erp.check_assumptions(study(n_participants=40), **SEARCH).warnings == ()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_checking_and_then_selecting_holds_alpha_where_agat_does_not(rng, assert_rate):
+    hits = {"agat": 0, "checked": 0}
+    for data in rng.normal(size=(300, 16, 2, 1, 60)) * [[[1.6]], [[1]]]:
+        erps = erp.ERPs(data, times=TIMES[:60], channels="Cz", conditions=["A", "B"], n_trials=40)
+        checked = erp.check_assumptions(erps).recommended
+        for name, method in [("agat", "agat"), ("checked", checked)] * bool(checked):
+            roi = erp.select_roi(erps, method=method)
+            hits[name] += erp.roi_test(erps, roi, "A", "B").significant
+    assert hits["agat"] > 30
+    assert_rate(hits["checked"], 300)
+
+
 def test_unequal_trials_rule_out_agaga_only():
     result = erp.check_assumptions(study(n_trials=[20, 80], n_participants=40))
     assert result.safe == ("agat", "precision")

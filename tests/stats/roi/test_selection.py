@@ -1,3 +1,5 @@
+import warnings
+
 import mne
 import numpy as np
 import pytest
@@ -150,7 +152,9 @@ def test_a_circular_test_says_so_everywhere(erps, changes, selection, names, opt
 
 
 def test_safe_selections_do_not_warn(erps, rng):
-    erps = erps.replace(n_trials=rng.integers(10, 30, (12, 3)) * [1, 4, 2])
+    counts = rng.integers(10, 30, (12, 3)) * [1, 4, 2]
+    noise = rng.normal(size=erps.data.shape) / np.sqrt(counts)[..., None, None]
+    erps = erps.replace(data=noise, n_trials=counts)
     roi = erp.select_roi(erps)
     assert not erp.roi_test(erps, roi, "B", "A").warnings
     assert not erp.roi_test(erps, roi, "A", **GROUPS).warnings
@@ -163,8 +167,8 @@ def test_safe_selections_do_not_warn(erps, rng):
 
 
 @pytest.mark.parametrize(("method", "noise"), [("agat", 1), ("precision", 4)])
-@pytest.mark.filterwarnings("ignore:A precision weight")
 def test_false_positives_with_unequal_trials(method, noise, rng, assert_rate):
+    warnings.simplefilter("ignore")  # pytest restores the filters
     counts, hits = np.array([10, 80]), 0
     for data in (
         rng.normal(size=(600, 10, 2, 1, 50)) * ([noise, 1] / np.sqrt(counts))[:, None, None]
