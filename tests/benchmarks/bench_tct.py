@@ -38,7 +38,20 @@ def run() -> list[dict]:
     ours("shuffle", 99)  # compiles
     loop = seconds(lambda: numpy_loop(trials.data[:, 0], LOOP_RUNS)) * N_PERMUTATIONS / LOOP_RUNS
     flips = ours("sign_flip")
+    groups = erp.simulate.movement(32, rng=0).replace(groups=["few"] * 8 + ["many"] * 24)
+
+    def tanova(equal_var):
+        options = {"groups": ("few", "many"), "restrict": False, "rng": 0}
+        return seconds(lambda: erp.tanova(groups, equal_var=equal_var, **options))
+
     return [
+        {
+            "name": "TANOVA, equal_var=False, 8 against 24 × 62 × 1,001, 5,000 draws",
+            "ours": tanova(False),
+            "peer": tanova(True),
+            "peer_name": "the pooled test",
+            "target": "at most twice as long",
+        },
         {
             "name": "TCT, 20 × 62 × 1,000, 5,000 channel shuffles",
             "ours": ours("shuffle"),

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..._checks import Array, Seed
-from ..._jit import jit
 from ..permutation.rearrangements import Rearrangements, cell_shuffles, reaches, sign_flips
+from ..permutation.shuffles import shuffled_squares
 from ..pointwise.corrections import adjust_fdr
 
 NULLS = {"shuffle": "Channel shuffle", "sign_flip": "Sign flip"}
@@ -40,8 +41,34 @@ def randomized_gfp(data: Array, draws: Rearrangements) -> Array:
     `data` is observation × channel × point, and every point is rearranged alike. A rearrangement
     gives each observation either an order of channels or a weight, such as a sign.
     """
+    squares, (n, k) = _squares(data, draws), data.shape[:2]
+    return np.sqrt(np.maximum(squares, 0, out=squares), out=squares) / (n * np.sqrt(k))
+
+
+def studentized_gfp(data: Array, draws: Rearrangements, *, n_first: int) -> Array:
+    """Return the GFP of the difference of two samples after each sign flip, point × flip.
+
+    `data` holds residuals, those of the first sample first. Each GFP is divided by Welch's
+    standard error of the flipped data, summed over channels, and multiplied by that of the data.
+    """
+    sizes, data = np.array([n_first, len(data) - n_first]), centred(data, 1)
+    variance, observed = np.zeros((data.shape[-1], len(draws))), np.zeros((data.shape[-1], 1))
+    for n, side in zip(sizes, (np.s_[:n_first], np.s_[n_first:])):
+        scaled = data[side] / np.sqrt(n * (n - 1))
+        total = np.sum(np.abs(scaled) ** 2, axis=(0, 1))
+        flipped = _squares(scaled / np.sqrt(n), Rearrangements(draws.values[:, side], False))
+        variance += np.subtract(total[:, None], flipped, out=flipped)
+        observed[:, 0] += scaled.var(axis=0).sum(axis=0) * n
+    squares = _squares(data / np.repeat(sizes * [1, -1], sizes)[:, None, None], draws)
+    squares /= np.maximum(variance, 1e-12 * observed + 1e-100, out=variance)
+    squares *= observed / data.shape[1]
+    return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
+
+
+def _squares(data: Array, draws: Rearrangements) -> Array:
+    """Sum the rearranged observations, square, and sum over channels: point × rearrangement."""
     if np.iscomplexobj(data):
-        return np.hypot(randomized_gfp(data.real, draws), randomized_gfp(data.imag, draws))
+        return _squares(data.real, draws) + _squares(data.imag, draws)
     n, k, n_points = data.shape
     data, squares = centred(data, 1), np.empty((n_points, len(draws)))
     if draws.values.ndim == 3:
@@ -49,7 +76,7 @@ def randomized_gfp(data: Array, draws: Rearrangements) -> Array:
         orders = draws.values.view(np.uint16)  # unsigned indices need no check for wrap-around
         for start in range(0, n_points, width):
             tile = np.ascontiguousarray(data[..., start : start + width])
-            squares[start : start + width] = _shuffled_squares(tile, orders).T
+            squares[start : start + width] = shuffled_squares(tile, orders).T
     elif n <= min(2 * k, 64):
         # The sum of squares of a weighted sum needs only the products of pairs of observations.
         maps, (i, j) = np.ascontiguousarray(data.transpose(2, 0, 1)), np.triu_indices(n)
@@ -61,30 +88,6 @@ def randomized_gfp(data: Array, draws: Rearrangements) -> Array:
         for point in range(n_points):
             sums = draws.values @ np.ascontiguousarray(data[..., point])
             squares[point] = np.einsum("rc,rc->r", sums, sums)
-    return np.sqrt(np.maximum(squares, 0, out=squares), out=squares) / (n * np.sqrt(k))
-
-
-@jit
-def _shuffled_squares(data: Array, orders: Array) -> Array:
-    """Sum the shuffled observations, square, and sum over channels: rearrangement × point."""
-    n, k, width = data.shape
-    squares, total = np.zeros((len(orders), width)), np.empty(width)
-    for r in range(len(orders)):
-        order = orders[r]
-        for channel in range(k):
-            total[:] = 0
-            for i in range(0, n - 3, 4):  # four at a time, for fewer passes over `total`
-                a, b = order[i, channel], order[i + 1, channel]
-                c, d = order[i + 2, channel], order[i + 3, channel]
-                for t in range(width):
-                    pair = data[i, a, t] + data[i + 1, b, t]
-                    total[t] += pair + data[i + 2, c, t] + data[i + 3, d, t]
-            for i in range(n - n % 4, n):
-                a = order[i, channel]
-                for t in range(width):
-                    total[t] += data[i, a, t]
-            for t in range(width):
-                squares[r, t] += total[t] ** 2
     return squares
 
 
@@ -123,11 +126,17 @@ class GFPTest:
 
 
 def gfp_test(
-    data: Array, draws: Rearrangements, *, alpha: float = 0.05, weights: Array | None = None
+    data: Array,
+    draws: Rearrangements,
+    *,
+    alpha: float = 0.05,
+    weights: Array | None = None,
+    randomize: Callable[[Array, Rearrangements], Array] = randomized_gfp,
 ) -> GFPTest:
     """Test the mean map of observation × channel [× frequency] × time at every point.
 
     `weights` are those of the observations as they were recorded; by default all 1.
+    `randomize` gives the null distribution of the GFP.
     """
     n, k, n_times = *data.shape[:2], data.shape[-1]
     maps = centred(np.tensordot(np.ones(n) if weights is None else weights, data, 1) / n, 0)
@@ -139,7 +148,7 @@ def gfp_test(
         run = np.zeros(len(draws))
         for start in range(0, n_times, width):
             part = np.s_[row, start : start + width]
-            null = randomized_gfp(rows[:, :, *part], draws)
+            null = randomize(rows[:, :, *part], draws)
             p[part] = point_pvalues(observed[part], null, draws)
             energy += np.einsum("tr,tr->r", null, null)
             for hit in _chance_hits(observed[part], null, draws, alpha):

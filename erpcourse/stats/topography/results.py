@@ -3,33 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..._checks import Array, safe_frame
 from ..._format import Report, ms, p_text, span
 from ..._plottable import Plottable
+from ..cautions import OURS
 from .gfp import GFPTest, runs
 
 if TYPE_CHECKING:
     import pandas as pd
 
 CORRECTIONS = {
-    "fdr": "controlled by the false discovery rate (Benjamini-Hochberg)",
-    "duration": "controlled by a threshold on the duration of significant periods",
-    "count": "controlled by a prior test of the number of significant points, which leaves "
-    "the periods uncorrected",
-    "epoch": "controlled by a prior test of the whole epoch, which leaves the periods uncorrected",
-    "none": "not controlled",
-}
-_ADVICE = {
-    "shuffle": "The channel shuffle assumes that noise is independent and equally large across "
-    "channels. Scalp EEG is spatially correlated, which makes its p values too small: prefer "
-    "sign flips (null='sign_flip') for recorded data, and the shuffle for comparison with "
-    "earlier work.",
-    "sign_flip": "Sign flips assume independent observations with symmetric noise. Prefer them "
-    "to the channel shuffle whenever noise is spatially correlated, as in scalp EEG.",
+    "fdr": "the false discovery rate (Benjamini-Hochberg)",
+    "duration": "a threshold on the duration of significant periods",
+    "count": "a prior test of the number of significant points, which leaves the periods "
+    "uncorrected",
+    "epoch": "a prior test of the whole epoch, which leaves the periods uncorrected",
+    "none": "",
 }
 
 
@@ -49,6 +42,8 @@ class TopographicResult(GFPTest, Plottable):
         Two tests of whether there is anything anywhere in the epoch.
     consistency : tuple of TopographicResult
         For a restricted TANOVA, the consistency test of each side.
+    seed : str
+        Where the random draws came from, such as "seed 7".
     warnings : tuple of str
         Why the p values may be too small, or cannot reach `alpha`; empty if no reason was found.
     """
@@ -67,6 +62,9 @@ class TopographicResult(GFPTest, Plottable):
     channels: tuple[str, ...]
     consistency: tuple[TopographicResult, ...] = ()
     warnings: tuple[str, ...] = ()
+    seed: str = ""
+    cap: Any = None  # where the channels are, for drawing maps
+    unit: str = "µV"
 
     _plotter = "topography.plot_topographic"
 
@@ -119,32 +117,38 @@ class TopographicResult(GFPTest, Plottable):
         extent = span(self.times[0], self.times[-1])
         if self.freqs is not None:
             extent += f", {self.freqs[0]:.3g} to {self.freqs[-1]:.3g} Hz"
+        drawn = not all(test.enumerated for test in (self, *self.consistency))
+        control = f"{'addressed' if self.warnings else 'controlled'} by "
+        control = control + CORRECTIONS[self.correction] if self.correction != "none" else ""
         sentences = [
             f"{self.procedure} The test covered {len(self.channels)} channels and {extent}, with "
-            f"{count} randomizations and α = {self.alpha:g}.",
-            f"Multiple testing was {CORRECTIONS[self.correction]}.",
+            f"{count} randomizations{f' ({self.seed})' * drawn} and α = {self.alpha:g}.",
+            f"Multiple testing was {control or 'not corrected'}.",
         ]
         if self.consistency:
+            how = {
+                "shuffle": "by the channel shuffle of Koenig and Melie-García (2010).",
+                "sign_flip": f"by flipping the signs of whole maps. {OURS}",
+            }[self.consistency[0].null]
             sentences.append(
                 "Differences are reported only where both sides had a consistent topography "
-                f"(Koenig & Melie-García, 2010; {np.isfinite(self.pvalue).sum()} of "
-                f"{self.pvalue.size} points); any correction covers all points."
+                f"({np.isfinite(self.pvalue).sum()} of {self.pvalue.size} points); any correction "
+                f"covers all points. Consistency was tested {how}"
             )
+        passed = "Periods that passed, subject to the caution below"
         sentences.append(
-            f"Significant periods: {self._found()}. The test of the whole epoch gave "
-            f"{p_text(self.epoch_pvalue)}, and the count test {p_text(self.count_pvalue)}."
+            f"{passed if self.warnings else 'Significant periods'}: {self._found()}. "
+            f"The test of the whole epoch gave {p_text(self.epoch_pvalue)}, and the count test "
+            f"{p_text(self.count_pvalue)}."
         )
         if len(self.times) > 1:
             sentences.append(f"The duration threshold was {ms(self.duration_threshold)}.")
-        if self.method == "TCT":
-            sentences.append(_ADVICE[self.null])
-        elif self.consistency:
-            sentences.append(f"On the consistency tests: {_ADVICE[self.consistency[0].null]}")
         return Report(" ".join([*sentences, *self.warnings]))
 
     def __repr__(self) -> str:
+        verdict = "passed, but in doubt" if self.warnings else "significant"
         return (
             f"{self.method} of {self.label}: {self.null}, {self.n_permutations:,} randomizations\n"
             f"  whole epoch: {p_text(self.epoch_pvalue)}; count test: {p_text(self.count_pvalue)}\n"
-            f"  significant ({self.correction}, α = {self.alpha:g}): {self._found()}"
-        ) + "".join(f"\n  {warning}" for warning in self.warnings)
+            f"  {verdict} ({self.correction}, α = {self.alpha:g}): {self._found()}"
+        ) + "".join(f"\n  CAUTION: {warning}" for warning in self.warnings)

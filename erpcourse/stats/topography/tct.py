@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,15 +11,25 @@ import numpy as np
 
 from ..._checks import Array, Seed, check_alpha, choose, listing, warn
 from ...erps import ERPs
+from ..cautions import OURS, Caution, settle_seed
 from ..permutation.rearrangements import Rearrangements
 from ..wavelets import from_epochs
-from .gfp import NULLS, draw, gfp_test
+from .gfp import NULLS, draw, gfp_test, randomized_gfp
 from .results import CORRECTIONS, TopographicResult
 
 if TYPE_CHECKING:
     import mne
 
 FEW_CHANNELS = 10
+SHUFFLE = Caution(
+    "The channel shuffle assumes independent, equally noisy channels, whereas scalp EEG is "
+    "spatially correlated",
+    "Use null='sign_flip', unless you are comparing with earlier work.",
+)
+_UNSIGNED = Caution(
+    "No value is negative, and unsigned data such as power share a map even without a signal",
+    "Test signed amplitudes, or time_frequency(..., output='complex').",
+)
 
 
 def tct(
@@ -48,9 +59,10 @@ def tct(
     null : {"shuffle", "sign_flip"}
         "shuffle", the paper's method, reorders each observation's channels. It assumes that noise
         is independent and equally large across channels, and gives too many false positives when
-        noise is spatially correlated, as it is on the scalp. Use it to compare with earlier work.
-        "sign_flip" inverts whole observations, and stays valid under any spatial correlation.
-        **Prefer it for recorded data.** It needs six observations to reach p ≤ .05.
+        noise is spatially correlated, as it is on the scalp, so it always carries a caution.
+        "sign_flip", erpcourse's own extension, inverts whole observations, and stays valid under
+        any spatial correlation. **Prefer it for recorded data.** It needs six observations to
+        reach p ≤ .05.
     correction : {"fdr", "duration", "count", "epoch", "none"}
         Which control decides ``significant``; ``masks`` holds them all. "fdr" is
         Benjamini-Hochberg. "duration" keeps periods that outlast chance. "count" and "epoch" keep
@@ -61,7 +73,7 @@ def tct(
     n_permutations : int
         Randomizations. If there are no more than this, all are used.
     rng : int or numpy.random.Generator, optional
-        The source of randomness.
+        The source of randomness. By default a seed is drawn; the report states it.
 
     Returns
     -------
@@ -75,7 +87,30 @@ def tct(
     The whole-epoch test uses the same randomizations as the others, one for each observation. The
     paper's wording also shuffles values across time, which fails when noise is smooth in time.
     """
-    null = choose(null, NULLS, "null")
+    null, (rng, seed) = choose(null, NULLS, "null"), settle_seed(rng)
+    options = {"correction": correction, "alpha": alpha, "seed": seed}
+    return announced(consistency_test(erps, condition, group, null, n_permutations, rng, **options))
+
+
+def announced(result: TopographicResult) -> TopographicResult:
+    """Give each of a result's doubts as a Python warning."""
+    if (k := len(result.channels)) < FEW_CHANNELS:
+        warn(f"Only {k} channels: too few to cover the scalp, so a real field may be missed.")
+    for doubt in result.warnings:
+        warn(doubt)
+    return result
+
+
+def consistency_test(
+    erps: Any,
+    condition: str | None,
+    group: str | None,
+    null: str,
+    n_permutations: int,
+    rng: Seed,
+    **options: Any,
+) -> TopographicResult:
+    """Run `tct`, and leave it to the caller to warn."""
     part = observations(erps, condition, group)
     data, label = part.data[:, 0], part.conditions[0]
     label += f" ({part.groups[0]})" if part.groups and group is not None else ""
@@ -84,17 +119,20 @@ def tct(
             "The consistency test needs signed data that average to zero without a signal, and "
             "power does not. Use time_frequency(..., output='complex')."
         )
+    cautions = [SHUFFLE] * (null == "shuffle")
     if part.freqs is None and data.min() >= 0 and data.max() > 0:
-        warn("No value is negative. The consistency test is invalid for unsigned data, like power.")
-    how = {"shuffle": "shuffling the channels", "sign_flip": "flipping the sign"}[null]
-    procedure = (
-        f"The topographic consistency test (Koenig & Melie-García, 2010) compared the global field "
-        f"power of the mean map of {label} with that obtained by {how} of each of {len(data)} "
-        f"{'observations' if isinstance(erps, ERPs) else 'trials'}."
-    )
+        cautions.append(_UNSIGNED)
+    compared = f"compared the global field power of the mean map of {label} with that obtained by"
+    each = f"of each of {len(data)} {'observations' if isinstance(erps, ERPs) else 'trials'}."
+    procedure = {
+        "shuffle": f"The topographic consistency test (Koenig & Melie-García, 2010) {compared} "
+        f"shuffling the channels {each}",
+        "sign_flip": f"A sign-flip test of topographic consistency {compared} flipping the sign "
+        f"{each} {OURS} It assumes independent observations with symmetric noise.",
+    }[null]
     draws = draw(null, data.shape, n_permutations, rng)
     about = {"method": "TCT", "label": label, "procedure": procedure, "null": null}
-    return run_test(part, data, draws, None, correction, alpha, **about)
+    return run_test(part, data, draws, cautions, **options, **about)
 
 
 def observations(source: Any, condition: str | None, group: str | None = None) -> ERPs:
@@ -121,29 +159,30 @@ def run_test(
     part: ERPs,
     data: Array,
     draws: Rearrangements,
-    weights: Array | None,
+    cautions: Iterable[Caution],
+    *,
     correction: str,
     alpha: float,
+    weights: Array | None = None,
+    randomize: Callable[[Array, Rearrangements], Array] = randomized_gfp,
     **about: Any,
 ) -> TopographicResult:
     """Test `data`, and label the result with the axes of `part`."""
     correction, alpha = choose(correction, CORRECTIONS, "correction"), check_alpha(alpha)
-    if (k := len(part.channels)) < FEW_CHANNELS:
-        warn(f"Only {k} channels: too few to cover the scalp, so a real field may be missed.")
     too_few = draws.shortfall(_n_ties(draws), alpha)
-    for problem in too_few:
-        warn(problem)
     order = np.argsort(part.channels)  # so that a seed means the same for any order of channels
-    test = gfp_test(data[:, order], draws, alpha=alpha, weights=weights)
+    test = gfp_test(data[:, order], draws, alpha=alpha, weights=weights, randomize=randomize)
+    axes = ("times", "sfreq", "freqs", "channels", "unit")
     return TopographicResult(
         **vars(replace(test, maps=test.maps[np.argsort(order)])),
-        **{name: getattr(part, name) for name in ("times", "sfreq", "freqs", "channels")},
+        **{name: getattr(part, name) for name in axes},
         **about,
+        cap=part._cap,
         correction=correction,
         alpha=alpha,
         n_permutations=len(draws),
         enumerated=draws.enumerated,
-        warnings=too_few,
+        warnings=(*too_few, *(caution.sentence() for caution in cautions)),
     )
 
 

@@ -1,3 +1,5 @@
+import itertools
+
 import mne
 import numpy as np
 import pytest
@@ -5,6 +7,7 @@ from scipy import stats
 
 import erpcourse as erp
 from erpcourse.simulate.topographies import CAP, correlate
+from erpcourse.stats.cautions import OURS
 
 
 def as_erps(data, **more):
@@ -71,6 +74,9 @@ def test_trials_of_epochs_are_independent_groups(rng):
     result = erp.tanova(epochs, "go/left", "go/right", restrict=False)
     assert result.pvalue[2] == scipy_test(data[:5, :, 2], data[5:, :, 2], "independent").pvalue
     assert len(erp.tanova(epochs, "left", "right", n_permutations=99, rng=0).consistency) == 2
+    unpooled = erp.tanova(epochs, "left", "right", restrict=False, equal_var=False)
+    same = as_erps(data[:, None], groups=list("xxxxxyyyyyy"))
+    np.testing.assert_allclose(unpooled.pvalue, wild(same).pvalue)
     with pytest.raises(ValueError, match="share trials"):
         erp.tanova(epochs, "go", "left")
 
@@ -96,3 +102,87 @@ def test_faces_and_cars_differ_at_the_n170(faces):
     result = erp.tanova(faces, "Faces", "Cars", null="sign_flip", n_permutations=999, rng=0)
     assert result.significant[np.abs(result.times - 0.13).argmin()]
     assert result.epoch_pvalue == 0.001
+
+
+def wild(erps, **options):
+    return erp.tanova(erps, "A", groups=("x", "y"), equal_var=False, restrict=False, **options)
+
+
+@pytest.mark.parametrize("imaginary", [0, 1j])
+def test_the_wild_bootstrap_equals_its_definition(imaginary, rng):
+    data = rng.normal(size=(11, 10, 3)) + imaginary * rng.normal(size=(11, 10, 3))
+    data[:5] *= 2
+    erps = as_erps(data[:, None, :, None], groups=list("xxxxxyyyyyy"), freqs=[9])
+
+    def errors(maps):
+        return [side.var(axis=0, ddof=1).sum(axis=0) / len(side) for side in (maps[:5], maps[5:])]
+
+    def statistic(maps):
+        return (maps[:5].mean(axis=0) - maps[5:].mean(axis=0)).var(axis=0) / sum(errors(maps))
+
+    data -= data.mean(axis=1, keepdims=True)
+    first, second = errors(data)
+    common = (data[:5].mean(axis=0) * second + data[5:].mean(axis=0) * first) / (first + second)
+    signs = np.array(list(itertools.product([1, -1], repeat=11)))[..., None, None]
+    null = np.array([statistic(maps) for maps in signs * (data - common)])
+    result = wild(erps)
+    np.testing.assert_allclose(result.pvalue[0], np.mean(null >= statistic(data) - 1e-9, axis=0))
+    np.testing.assert_allclose(result.gfp[0], (data[:5].mean(0) - data[5:].mean(0)).std(axis=0))
+
+
+@pytest.mark.parametrize(("sizes", "ratio"), [((8, 24), 2), ((8, 24), 0.5), ((20, 70), 2)])
+def test_only_the_wild_bootstrap_survives_unequal_noise(sizes, ratio, rng, assert_rate):
+    data = correlate(rng.normal(size=(sum(sizes), 1, 10, 1500)), 0.1)
+    data[: sizes[0]] *= ratio
+    erps = as_erps(data + rng.normal(size=(10, 1)), groups=np.repeat(["x", "y"], sizes))
+    result = wild(erps, n_permutations=399, rng=0)
+    assert_rate(result.masks["none"].sum(), 1500)
+    assert result.warnings == () and OURS in result.report() and "seed 0" in result.report()
+    if ratio > 1:
+        with pytest.warns(UserWarning, match=r"tanova\(..., equal_var=False\)"):
+            pooled = erp.tanova(erps, "A", groups=("x", "y"), restrict=False, n_permutations=99)
+        assert pooled.masks["none"].mean() > 0.15 and "controlled" not in pooled.report()
+
+
+def test_the_wild_bootstrap_on_real_people(faces, rng, assert_rate):
+    people = faces.data[:, :1, :10, 64::32] - faces.data[:, :1, :10, 64::32].mean(axis=0)
+    hits = 0
+    for _ in range(300):
+        gain = np.repeat([2, 1], [8, 24]) * rng.choice([-1, 1], 32)
+        data = rng.permutation(people)[:32] * gain[:, None, None, None]
+        erps = as_erps(data, groups=np.repeat(["x", "y"], [8, 24]))
+        hits += wild(erps, n_permutations=99, rng=rng).epoch_pvalue <= 0.05
+    assert_rate(hits, 300, at_most=True)
+
+
+def test_the_wild_bootstrap_finds_an_effect_ignores_flat_maps_and_doubts_tiny_groups(rng):
+    data = rng.normal(size=(20, 1, 10, 3))
+    data[:8, :, :4, 0] += 3
+    data[..., 2] = 0
+    result = wild(as_erps(data, groups=np.repeat(["x", "y"], [8, 12])), rng=0)
+    assert result.significant.tolist() == [True, False, False] and result.pvalue[2] == 1
+    with pytest.warns(UserWarning, match="fewer than 5"):
+        wild(as_erps(data, groups=np.repeat(["x", "y"], [3, 17])), rng=0)
+
+
+def test_equal_var_changes_nothing_for_paired_conditions(rng):
+    erps, options = as_erps(rng.normal(size=(14, 2, 10, 9))), {"restrict": False, "rng": 1}
+    a, b = (erp.tanova(erps, "A", "B", equal_var=flag, **options) for flag in (True, False))
+    assert a.report() == b.report() and (a.pvalue == b.pvalue).all()
+
+
+def test_a_restriction_by_channel_shuffles_is_remarked_once(rng):
+    erps = as_erps(rng.normal(size=(14, 2, 10, 9)))
+    with pytest.warns(UserWarning, match="restriction.*sign_flip") as caught:
+        result = erp.tanova(erps, "A", "B", n_permutations=99, rng=0)
+    assert [str(warning.message) for warning in caught] == list(result.warnings)
+    assert len(caught) == 1 and "significant" not in repr(result)
+    flipped = erp.tanova(erps, "A", "B", null="sign_flip", n_permutations=99, rng=0)
+    assert not flipped.warnings and OURS in flipped.report() and "Koenig" not in flipped.report()
+
+
+def test_power_with_unequal_trials_is_remarked(rng):
+    power = as_erps(rng.chisquare(2, (14, 2, 10, 1, 9)), freqs=[9], n_trials=[40, 160])
+    with pytest.warns(UserWarning, match="noise power"):
+        assert erp.tanova(power, "A", "B", restrict=False, n_permutations=99).warnings
+    assert not erp.tanova(power.replace(n_trials=40), "A", "B", restrict=False).warnings

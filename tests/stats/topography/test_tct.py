@@ -1,4 +1,5 @@
 import itertools
+import re
 
 import mne
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import signal, stats
 
 import erpcourse as erp
 from erpcourse.simulate.topographies import CAP, correlate
+from erpcourse.stats.cautions import OURS
 from erpcourse.stats.topography import gfp
 
 NULLS = ["shuffle", "sign_flip"]
@@ -178,6 +180,24 @@ def test_result_describes_itself(rng):
         assert words in result.report()
     assert "p = .002" in repr(result)
     assert not erp.tct(erps, group="old", n_permutations=499, rng=0).significant.any()
+
+
+def test_the_shuffle_is_remarked_everywhere_and_the_sign_flip_is_ours(rng):
+    erps = as_erps(rng.normal(size=(16, 12, 20)))
+    with pytest.warns(UserWarning, match="spatially correlated.*sign_flip"):
+        result = erp.tct(erps, n_permutations=99, rng=0)
+    for text in (repr(result), result.report()):
+        assert result.warnings[0] in text
+        assert not re.search("significant|controlled|exact", text, re.IGNORECASE)
+    flipped = erp.tct(erps, null="sign_flip", n_permutations=99, rng=0)
+    assert not flipped.warnings and OURS in flipped.report() and "Koenig" not in flipped.report()
+
+
+def test_the_seed_in_a_report_repeats_the_result(rng):
+    erps, options = as_erps(rng.normal(size=(16, 12, 20))), {"null": "sign_flip"}
+    first = erp.tct(erps, **options)
+    seed = int(re.search(r"seed (\d+)", first.report())[1])
+    np.testing.assert_array_equal(erp.tct(erps, rng=seed, **options).pvalue, first.pvalue)
 
 
 def test_refusals_and_warnings(rng):
