@@ -184,6 +184,7 @@ class _Synthetic(NoiseBank):
 @dataclass(frozen=True, eq=False, repr=False)
 class _Recorded(NoiseBank):
     trials: tuple[Array, ...]  # for each participant, trial × channel × time
+    means: Array  # participant × channel × time: the mean of all of each one's trials
 
     @property
     def sd(self) -> float:
@@ -204,7 +205,8 @@ class _Recorded(NoiseBank):
         return data
 
     def _part(self, sites: list[int], samples: slice) -> dict[str, Any]:
-        return {"trials": tuple(trials[:, sites, samples].copy() for trials in self.trials)}
+        kept = tuple(trials[:, sites, samples].copy() for trials in self.trials)
+        return {"trials": kept, "means": self.means[:, sites, samples]}
 
 
 def noise_bank(
@@ -293,6 +295,7 @@ def bank_from_epochs(
     What is left of n trials is scaled by √(n/(n − 1)), which restores the variance that the
     subtraction took. Trials are drawn with replacement, so any number can be asked for.
     Participants repeat within an experiment only when it needs more than the bank has.
+    Each participant's mean is kept apart, and tells `plan_study` how much people differ.
 
     Parameters
     ----------
@@ -315,7 +318,7 @@ def bank_from_epochs(
         channels = _good_eeg(people[0]) if channels is None else channels
     if times is None or channels is None:
         raise ValueError("Arrays of trials need times= (seconds) and channels= (names).")
-    (names, times), bank = _axes(channels, times), []
+    (names, times), bank, means = _axes(channels, times), [], []
     for i, person in enumerate(people):
         who, codes = f"Participant {i + 1}", None if labels is None else labels[i]
         if hasattr(person, "events"):
@@ -332,7 +335,8 @@ def bank_from_epochs(
                 f"times; their shape is {data.shape}. For one participant, pass [trials]."
             )
         bank.append(_residuals(data, np.zeros(len(data)) if codes is None else codes, who))
-    made = _Recorded(names, times, tuple(bank))
+        means.append(data.mean(axis=0))
+    made = _Recorded(names, times, tuple(bank), np.array(means))
     if made.sd < 1e-3:
         warn(f"The trials' SD is {made.sd:.2g}, which looks like volts. Multiply by 1e6.")
     return made

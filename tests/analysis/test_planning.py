@@ -1,3 +1,5 @@
+import re
+
 import joblib
 import numpy as np
 import pandas as pd
@@ -5,7 +7,7 @@ import pytest
 from scipy import stats
 
 import erpcourse as erp
-from erpcourse.analysis.planning import METHODS
+from erpcourse.analysis.planning_design import METHODS
 from erpcourse.stats.permutation.clusters import Graph
 
 NOISE = erp.simulate.noise_bank(["Cz", "CPz", "Pz"], np.arange(52) / 64, participant_spread=0)
@@ -24,7 +26,7 @@ def rates(result, measure="power"):
 @pytest.mark.parametrize("paired", [True, False])
 def test_error_rates_are_alpha_and_fixed_power_is_the_noncentral_t(paired, assert_rate):
     n, counts = 800, (40, 40) if paired else (30, 30)
-    result = plan(n_experiments=n, latency_sd=0, paired=paired, n_trials=counts)
+    result = plan(n_experiments=n, latency_sd=0, paired=paired, n_trials=counts, individual_sd=0)
     for method, rate in rates(result, "false positive rate").items():
         assert_rate(round(rate * n), n, at_most=method == "FDR (BH)")
 
@@ -85,12 +87,81 @@ def test_summary_report_and_plot():
 
 
 def test_an_invalid_analysis_is_flagged_and_not_recommended():
-    # Groups with very different noise are not exchangeable, which breaks the max statistic.
-    result = plan(paired=False, n_participants=6, n_trials=(5, 400), effect=8, n_experiments=200)
+    # AGAT weights the group with more trials, whose people vary just as much.
+    design = {"paired": False, "n_trials": (20, 400), "individual_sd": 6, "component": 0}
+    with pytest.warns(UserWarning, match="AGAT gives too many"):
+        result = plan(**design, effect=8, window=(0, 0.8), n_experiments=200)
     summary = result.summary()
-    assert summary.set_index("method").loc["Max statistic", "inflated"]
+    assert summary.query("inflated")["method"].tolist() == ["AGAT"]
     assert not summary["inflated"].iloc[0] and "too many" not in result.report()
-    assert "too many false positives" in result.report("Max statistic")
+    assert "too many false positives" in result.report("AGAT")
+
+
+def test_a_plan_for_groups_says_when_it_rests_on_the_default():
+    with pytest.warns(UserWarning, match="default of 3 µV.*pilot=") as caught:
+        result = plan(paired=False, effect=3, n_experiments=100)
+    assert result.warnings == (str(caught[0].message),)
+    assert result.warnings[0] in repr(result) and result.warnings[0] in result.report()
+    alike = plan(paired=False, effect=3, n_experiments=100, individual_sd=0)
+    assert rates(alike)["Fixed ROI"] > rates(result)["Fixed ROI"] + 0.2
+    assert not alike.warnings and not plan().warnings
+
+
+def test_peoples_own_waveforms_cancel_in_a_paired_difference():
+    assert rates(plan(individual_sd=5))["Fixed ROI"] == rates(plan())["Fixed ROI"]
+
+
+@pytest.mark.parametrize("source", ["trials", "averages"])
+def test_a_pilot_gives_the_differences_between_people_without_its_trial_noise(source, rng):
+    trials = rng.normal(0, 4, (60, 1, 3, 52)) + rng.normal(0, 12, (60, 9, 3, 52))
+    axes = {"times": NOISE.times, "channels": NOISE.channels}
+    pilot = {"noise": erp.simulate.bank_from_epochs(list(trials), **axes)}
+    if source == "averages":
+        means = trials.mean(axis=1, keepdims=True)
+        means[:30] += 20
+        groups = np.repeat(["x", "y"], 30)
+        axes |= {"conditions": "A", "n_trials": 9, "trial_sd": 12, "groups": groups}
+        pilot = {"pilot": erp.ERPs(means, **axes)}
+    result = plan(paired=False, n_experiments=2, **pilot)
+    assert result._design.people.sd == pytest.approx(4, rel=0.06)
+    assert "60 pilot participants" in result.report() and not result.warnings
+
+
+def test_power_between_groups_is_that_of_real_participants(faces, rng):
+    pilot = faces.pick(conditions="Faces", channels=["PO8", "P8", "O2"])
+    design = {"effect": 3, "center": "PO8", "latency_sd": 0, "participant_sd": 0}
+    result = plan(paired=False, pilot=pilot, noise=None, n_experiments=300, **design)
+    window = pilot.pick(channels="PO8", tmin=0.35, tmax=0.45)
+    height = 3 * np.mean(np.cos(np.pi * (window.times - 0.4) / 0.2) ** 2)
+    a, b = rng.choice(window.data.mean(axis=(1, 2, 3)), (2, 12, 5000))
+    real = stats.ttest_ind(a + height, b, equal_var=False)
+    power = np.mean((real.pvalue <= 0.05) & (real.statistic > 0))
+    assert rates(result)["Fixed ROI"] == pytest.approx(power, abs=0.1)
+
+
+def test_the_report_gives_channels_seed_and_the_interval_of_the_error_rate():
+    result = plan(rng=7)
+    row = result.to_frame().query("measure != 'power' and method == 'AGAT'").iloc[0]
+    for words in ("(Cz, CPz, Pz)", "(seed 7)", f"positive ({row.low:.1%} to {row.high:.1%})"):
+        assert words in result.report("AGAT")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("paired", [True, False])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"noise": NOISE.pick(channels="CPz")},
+        {"noise": None, "center": "po8", "latency": 0.17, "duration": 0.08, "effect": -2},
+        {"n_participants": [2, 3], "n_trials": 1},
+        {"latency": 0.05, "latency_sd": 0.3, "component": 0, "participant_sd": 0},
+        {"window": [0.39, 0.43], "n_trials": [20, 80], "alpha": 0.1},
+    ],
+)
+def test_changed_settings(options, paired):
+    result = plan(n_experiments=3, paired=paired, **options)
+    assert result.to_frame()["estimate"].between(0, 1).all()
+    assert all(not re.search(r"\bnan", result.report(method)) for method in METHODS)
 
 
 def test_pilot_noise_with_its_own_positions(rng):
@@ -134,6 +205,13 @@ def test_default_noise_follows_a_late_or_brief_effect():
         ({"radius": 7}, "metres"),
         ({"window": (0.5, 0.7)}, "outside the searched"),
         ({"window": 0.5}, "tmin, tmax"),
+        ({"window": (300, 500)}, "in seconds"),
+        ({"paired": "no"}, "True or False"),
+        ({"individual_sd": -1}, "individual_sd"),
+        ({"pilot": NOISE.erps(5, 9, rng=0), "individual_sd": 2}, "only one"),
+        ({"pilot": NOISE.erps(2, 9, rng=0)}, "too few participants"),
+        ({"pilot": NOISE.erps(5, 9, rng=0).pick(tmax=0.3)}, "pilot runs from"),
+        ({"pilot": NOISE.erps(5, 9, rng=0).pick(channels="Cz")}, "channel of the pilot"),
         ({"duration": 0.01}, "two samples"),
         ({"alpha": 0.001}, "Raise n_permutations"),
     ],
