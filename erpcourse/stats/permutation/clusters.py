@@ -1,57 +1,22 @@
 """Clusters: connected points beyond a threshold, and their masses.
 
-A map is a stack of rows (channels, or channel × frequency) that run along time. The kernel finds
-the runs of points beyond the threshold in each row, then joins runs that touch in adjacent rows.
+Few points pass a threshold, so they travel as a list: `points` holds their indices in a flattened
+block of maps, and `values` their statistics.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..._checks import Array
-from ..._jit import jit
+from ..._checks import Array, check_alpha
+from ..._format import statistic_text
+from ..._jit import jit, twin
 from ..pointwise.models import Model
-
-
-class Graph(NamedTuple):
-    """Each pair of adjacent rows of a map, and the length of a row."""
-
-    pairs: Array
-    n_times: int
-
-    @classmethod
-    def of(cls, neighbors: ArrayLike | None, shape: tuple[int, ...]) -> Graph:
-        """Link the rows of a channel [× frequency] × time map. None links no channels."""
-        rows = np.arange(np.prod(shape[:-1], dtype=int)).reshape(shape[0] if shape[1:] else 1, -1)
-        pairs = np.stack([rows[:, :-1].ravel(), rows[:, 1:].ravel()], axis=1)
-        if neighbors is not None:
-            linked = np.argwhere(np.triu(check_neighbors(neighbors, len(rows)), 1))
-            pairs = np.concatenate([pairs, rows[linked].transpose(0, 2, 1).reshape(-1, 2)])
-        return cls(np.ascontiguousarray(pairs, dtype=np.uint32), shape[-1])
-
-
-def check_neighbors(neighbors: ArrayLike, n_channels: int) -> Array:
-    """Return a user's neighbour matrix, dense or sparse, as a boolean array."""
-    matrix = np.asarray(neighbors.toarray() if hasattr(neighbors, "toarray") else neighbors)
-    if matrix.shape != (n_channels, n_channels):
-        raise ValueError(
-            f"neighbors must be a channel × channel matrix of shape {(n_channels, n_channels)}, "
-            f"but its shape is {matrix.shape}. After picking channels, pick the same rows and "
-            "columns with neighbors[np.ix_(keep, keep)]."
-        )
-    if not np.all((matrix == 0) | (matrix == 1)):
-        raise ValueError("neighbors must be boolean. For distances, give `distances < limit`.")
-    matrix = matrix.astype(bool)
-    for i, j in np.argwhere(matrix & ~matrix.T)[:1]:
-        raise ValueError(
-            f"neighbors must be symmetric, but [{i}, {j}] is true and [{j}, {i}] is not. "
-            "To link both ways, give `neighbors | neighbors.T`."
-        )
-    return matrix
+from .graph import Graph as Graph
+from .graph import check_neighbors as check_neighbors
+from .graph import root, touching
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,132 +31,144 @@ class Clustering:
         return np.append(pvalues, 1.0)[self.labels]
 
 
+def cluster_threshold(model: Model, threshold_p: float) -> tuple[float, str]:
+    """Return the evidence that a user's `threshold_p` stands for, and words for a report."""
+    threshold = model.critical(check_alpha(threshold_p, "threshold_p"))
+    if threshold < 1e-9:
+        raise ValueError(
+            f"threshold_p={threshold_p} would let points with no effect, or the opposite effect, "
+            "into clusters. Use a value below 0.5, such as 0.05."
+        )
+    value = -threshold if model.alternative == "less" else threshold
+    text = statistic_text(model.kind, model.nominal_df, value)
+    return threshold, text.replace("= ", "= ±") if model.alternative == "two-sided" else text
+
+
 def find_clusters(model: Model, threshold: float, graph: Graph) -> Clustering:
     """Find the clusters whose evidence exceeds `threshold`. Each has one sign."""
-    values = model.statistic.ravel()
-    labels = np.full(values.size, -1)
-    _cluster(values[None], *_limits(model, threshold), 0.0, False, *graph, labels)
-    inside = labels >= 0
-    members = np.unique(labels[inside], return_inverse=True)[1]
-    masses = np.bincount(members, values[inside]).astype(float)
+    points, values = beyond(model.statistic, threshold, model.alternative)
+    members = np.unique(join(points, values, *graph)[0], return_inverse=True)[1]
+    masses = np.bincount(members, values).astype(float)
     order = np.argsort(-np.abs(masses), kind="stable")
-    labels[inside] = np.argsort(order)[members]
+    labels = np.full(model.statistic.size, -1)
+    labels[points] = np.argsort(order)[members]
     return Clustering(labels.reshape(model.statistic.shape), masses[order])
 
 
-def largest_masses(
-    model: Model, maps: Array, threshold: float, graph: Graph, shares: bool = False
-) -> Array:
-    """Return two rows: the largest absolute mass and value among the clusters of each map.
-
-    `maps` hold statistics, or else `shares` of variance. A map without clusters gives zeros.
-    """
-    ratio, signed = model.df_error / model.df_effect if shares else 0.0, model.kind == "t"
-    if shares:
-        threshold /= np.sqrt(threshold**2 + ratio) if signed else threshold + ratio
-    return _cluster(maps, *_limits(model, threshold), ratio, signed, *graph, np.empty(0, int))
+def limits(threshold: float, alternative: str) -> tuple[float, float]:
+    """Return what a statistic must lie below or above to be beyond `threshold`."""
+    low = -np.inf if alternative == "greater" else -float(threshold)
+    return low, np.inf if alternative == "less" else float(threshold)
 
 
-def _limits(model: Model, threshold: float) -> tuple[float, float]:
-    low = -np.inf if model.alternative == "greater" else -float(threshold)
-    return low, np.inf if model.alternative == "less" else float(threshold)
+def beyond(maps: Array, threshold: float, alternative: str) -> tuple[Array, Array]:
+    """Return the points whose evidence exceeds `threshold`, and their values."""
+    values, (low, high) = maps.ravel(), limits(threshold, alternative)
+    points = outside(values, values.dtype.type(low), values.dtype.type(high))
+    return points, values[points].astype(float, copy=False)
 
 
-@jit
-def from_shares(values: Array, ratio: float, signed: bool) -> None:
-    """Turn shares of variance into t (`signed`) or F, in place. `ratio` is df error / df effect."""
-    if signed:
-        for i in range(len(values)):
-            values[i] *= np.sqrt(np.divide(ratio, 1 - values[i] * values[i]))
-    else:
-        for i in range(len(values)):
-            values[i] *= np.divide(ratio, 1 - values[i])
+def largest_masses(points: Array, values: Array, n_maps: int, graph: Graph) -> Array:
+    """Return the largest absolute mass of each map, or 0 if it has no cluster."""
+    return largest_in_maps(points, join(points, values, *graph)[1], n_maps, graph.size)
 
 
-@jit
-def _cluster(
-    maps: Array,
-    low: float,
-    high: float,
-    ratio: float,
-    signed: bool,
-    pairs: Array,
-    n_times: int,
-    labels: Array,
-) -> Array:
-    """Return the largest mass and value of each map, and fill `labels` unless it is empty.
-
-    Whether a point is beyond the threshold cannot be predicted, so the loops over points add
-    the outcome of a comparison to a counter where they might have branched. Unsigned indices
-    spare Numba its check for negative ones.
-    """
-    index, one, eight = np.uint64, np.uint64(1), np.uint64(8)
-    size = maps.shape[1]
-    n_rows, n_words = size // n_times, size // 8 + 1
-    beyond = np.zeros(8 * n_words, np.uint8)
-    words, occupied = beyond.view(np.uint64), np.empty(n_words, np.uint32)
-    kept, value = np.empty(size + 1, np.uint32), np.empty(size)  # the points beyond
-    first, last = np.empty(size + 1, np.uint32), np.empty(size + 1, np.uint32)  # the runs, from 1
-    parent, mass = np.empty(size + 1, np.uint32), np.empty(size + 1)
-    runs = np.ones(n_rows + 1, np.uint64)  # the first run of each row
-    largest = np.zeros((2, len(maps)))
-
-    for m in range(len(maps)):
-        values, n_occupied, n_kept, peak = maps[m], index(0), index(0), 0.0
-        for p in range(size):
-            beyond[p] = (values[p] > high) | (values[p] < low)
-        for w in range(n_words):  # most groups of eight points can be skipped
-            occupied[n_occupied] = w
-            n_occupied += index(words[w] != 0)
-        for word in occupied[:n_occupied]:
-            for offset in range(8):
-                point = eight * index(word) + index(offset)
-                kept[n_kept] = point
-                n_kept += beyond[point]
-        for n in range(n_kept):
-            value[n] = values[kept[n]]
-            peak = max(peak, abs(value[n]))
-        largest[1, m], kept[n_kept] = peak, size
-        if ratio:
-            from_shares(value[:n_kept], ratio, signed)
-
-        k, run = index(0), index(0)
-        for row in range(n_rows):
-            previous, positive, start, total = -2, False, 0, 0.0
-            while kept[k] < (row + 1) * n_times:
-                t, x = kept[k] - row * n_times, value[k]
-                new = (t != previous + 1) | ((x > 0) != positive)
-                run += index(new)
-                start, total = (t if new else start), (0.0 if new else total) + x
-                first[run], last[run], mass[run], parent[run] = start, t, total, run
-                previous, positive, k = t, x > 0, k + one
-            runs[row + 1] = run + one
-
-        for pair in range(len(pairs)):
-            a, a_end = runs[pairs[pair, 0]], runs[pairs[pair, 0] + one]
-            b, b_end = runs[pairs[pair, 1]], runs[pairs[pair, 1] + one]
-            while (a < a_end) & (b < b_end):
-                if (first[a] <= last[b]) & (first[b] <= last[a]) & (mass[a] * mass[b] > 0):
-                    i, j = _root(parent, a), _root(parent, b)
-                    parent[max(i, j)] = min(i, j)
-                step = index(last[a] < last[b])
-                a, b = a + step, b + one - step
-
-        for r in range(np.int64(run), 0, -1):  # a parent always precedes its children
-            if parent[r] != r:
-                mass[parent[r]] += mass[r]
-            else:
-                largest[0, m] = max(largest[0, m], abs(mass[r]))
-
-        for row in range(n_rows if len(labels) else 0):
-            for a in range(runs[row], runs[row + 1]):
-                labels[row * n_times + first[a] : row * n_times + last[a] + 1] = _root(parent, a)
+def largest_in_maps(points: Array, values: Array, n_maps: int, size: int) -> Array:
+    """Return the largest absolute value of each map of `size` points, or 0 if it has none."""
+    starts = np.searchsorted(points, np.arange(n_maps + 1) * size)
+    largest, occupied = np.zeros(n_maps), starts[:-1] < starts[1:]
+    largest[occupied] = np.maximum.reduceat(np.abs(values), starts[:-1][occupied])
     return largest
 
 
+def outside_plain(values: Array, low: float, high: float) -> Array:
+    """Return the indices of the values below `low` or above `high`."""
+    return np.flatnonzero((values < low) | (values > high))
+
+
+def join_plain(points: Array, values: Array, adjacent: Array, n_times: int) -> tuple[Array, Array]:
+    """Return where in the list each point's cluster begins, and there its mass (0 elsewhere)."""
+    from scipy.sparse import coo_array, csgraph
+
+    n, (a, b) = len(points), touching(points, values, adjacent, n_times)
+    labels = csgraph.connected_components(coo_array((np.ones(len(a)), (a, b)), (n, n)))[1]
+    first = np.unique(labels, return_index=True)[1][labels]
+    return first, np.bincount(first, values, n).astype(float)
+
+
+# The kernels. The processor cannot predict which points pass, so where a loop might branch, it
+# writes in any case and adds the outcome to a counter. Unsigned indices spare Numba its check for
+# negative ones.
+
+
+@twin(outside_plain)
 @jit
-def _root(parent: Array, run: np.uint64) -> np.uint64:
-    while parent[run] != run:
-        parent[run] = parent[parent[run]]
-        run = np.uint64(parent[run])
-    return run
+def outside(values: Array, low: float, high: float) -> Array:
+    index, stretch = np.uint64, 4096
+    points, n_points = np.empty(len(values) + 1, np.intp), index(0)
+    passed, occupied = np.empty(stretch, np.uint8), np.empty(stretch // 8, np.uint32)
+    words = passed.view(np.uint64)
+    for start in range(0, len(values), stretch):
+        part, n_occupied = values[start : start + stretch], index(0)
+        for i in range(len(part)):
+            passed[i] = (part[i] < low) | (part[i] > high)
+        passed[len(part) : len(part) + 8] = 0
+        for word in range(index((len(part) + 7) // 8)):  # most groups of eight can be skipped
+            occupied[n_occupied] = word
+            n_occupied += index(words[word] != 0)
+        for word in occupied[:n_occupied]:
+            # Each byte of this product counts the points that passed up to and including its own.
+            counts, point = words[word] * index(0x0101010101010101), start + 8 * np.int64(word)
+            points[n_points] = point
+            for i in range(1, 8):
+                points[n_points + (counts >> index(8 * i - 8) & index(255))] = point + i
+            n_points += counts >> index(56)
+    return points[:n_points]
+
+
+@twin(join_plain)
+@jit
+def join(points: Array, values: Array, adjacent: Array, n_times: int) -> tuple[Array, Array]:
+    # A run is an unbroken stretch of one sign in one row, named by the position of its first
+    # point. If two runs touch, one of them begins beside the other.
+    index, width, size = np.uint32, np.uint32(n_times), len(adjacent) * n_times
+    first, masses = np.empty(len(points), index), np.zeros(len(points))
+    run_at = np.zeros(size, np.int32)  # each point's run + 1, with the sign of its values
+    runs = np.empty(size + 1, index)
+    begins_row, steps = np.zeros(size, np.bool_), adjacent * width
+    begins_row[::n_times] = True
+
+    stop = 0
+    while stop < len(points):  # one map at a time
+        start, origin = stop, points[stop] // size * size
+        stop = np.searchsorted(points, origin + size)
+        n_runs, run, previous, sign, total = np.uint64(0), index(0), -2, 0, 0.0
+        for k in range(np.uint64(start), np.uint64(stop)):
+            point, side = points[k] - origin, 1 if values[k] > 0 else -1
+            new = (point != previous + 1) | (side != sign) | begins_row[index(point)]
+            run = max(run, index(k * new))
+            total = (0.0 if new else total) + values[k]
+            first[k], masses[run], run_at[index(point)] = run, total, side * (run + 1)
+            runs[n_runs] = k
+            n_runs, previous, sign = n_runs + np.uint64(new), point, side
+
+        links, n_links = np.empty((np.int64(n_runs) * steps.shape[1] + 1, 2), index), np.uint64(0)
+        for run in runs[:n_runs]:
+            point = index(points[run] - origin)
+            row, time, sign = point // width, point % width, 1 if values[run] > 0 else -1
+            for column in range(steps.shape[1]):
+                other = sign * run_at[steps[row, column] + time] - 1
+                links[n_links, 0], links[n_links, 1] = run, other
+                n_links += np.uint64((other >= start) & (other != run))  # not an earlier map's
+        for link in range(n_links):
+            a, b = links[link, 0], links[link, 1]
+            i, j = root(first, first[first[a]]), root(first, first[first[b]])
+            first[max(i, j)] = first[a] = first[b] = min(i, j)
+
+        for run in runs[:n_runs]:  # a parent always precedes its children
+            first[run] = first[first[run]]
+            total, masses[run] = masses[run], 0.0
+            masses[first[run]] += total
+        for k in range(np.uint64(start), np.uint64(stop)):
+            first[k] = first[first[k]]
+    return first, masses

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from ..._checks import Array, Seed, check_count
 
 TIE_TOLERANCE = 1e-10  # relative; far above rounding error, far below any real difference
+MOST_PERMUTATIONS = 10_000_000
+_MOST_BYTES = 4 * 10**9  # of the rearrangements themselves, which are all held at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,7 @@ class Rearrangements:
 
     def pvalue(self, observed: ArrayLike, null: Array) -> Array:
         """Return the p value of each observed value against one null distribution."""
-        return self.pvalue_of(len(null) - np.searchsorted(np.sort(null), _lowered(observed)))
+        return self.pvalue_of(count_reaching(np.sort(null), observed))
 
     def shortfall(self, n_ties: int, alpha: float) -> tuple[str, ...]:
         """Say so if no data could be significant. `n_ties` rearrangements always tie with them."""
@@ -57,6 +59,11 @@ def reaches(null: ArrayLike, observed: ArrayLike) -> Array:
     return np.greater_equal(null, _lowered(observed))
 
 
+def count_reaching(ordered: Array, observed: ArrayLike) -> Array:
+    """Count the values of a sorted null distribution that reach each observed value."""
+    return len(ordered) - np.searchsorted(ordered, _lowered(observed))
+
+
 def _lowered(observed: ArrayLike) -> Array:
     return np.multiply(observed, 1 - TIE_TOLERANCE * np.sign(observed)) - 1e-13
 
@@ -71,15 +78,27 @@ def generator(rng: Seed) -> np.random.Generator:
         ) from None
 
 
+def _enumerates(n_possible: int, n_permutations: int, bytes_each: int) -> bool:
+    """Say whether all rearrangements will be used. Refuse to make more than the limit."""
+    limit = min(MOST_PERMUTATIONS, _MOST_BYTES // max(bytes_each, 1))
+    if min(n_possible, n_permutations) > limit:
+        scope = "" if limit == MOST_PERMUTATIONS else " for data of this size"
+        raise ValueError(
+            f"n_permutations can be at most {limit:,}{scope}, not {n_permutations:,}, because "
+            "all are held in memory. 10,000 already give a p value near .05 to within ±.004."
+        )
+    return n_possible <= n_permutations
+
+
 def sign_flips(n: int, n_permutations: int, rng: Seed = None) -> Rearrangements:
     """Give each of `n` participants a sign: rearrangement × participant."""
     n_permutations = check_count(n_permutations, "n_permutations")
-    enumerated = 2 ** int(n) <= n_permutations
+    enumerated = _enumerates(2 ** int(n), n_permutations, 8 * int(n))
     if enumerated:
-        flipped = (np.arange(2**n)[:, None] >> np.arange(n)) & 1
+        flipped = (np.arange(2**n, dtype=np.int32)[:, None] >> np.arange(n, dtype=np.int32)) & 1
     else:
-        flipped = generator(rng).integers(2, size=(n_permutations, n))
-    return Rearrangements(1.0 - 2 * flipped, enumerated)
+        flipped = generator(rng).integers(2, size=(n_permutations, n), dtype=np.int32)
+    return Rearrangements(np.where(flipped, -1.0, 1.0), enumerated)
 
 
 def group_shuffles(labels: ArrayLike, n_permutations: int, rng: Seed = None) -> Rearrangements:
@@ -87,7 +106,8 @@ def group_shuffles(labels: ArrayLike, n_permutations: int, rng: Seed = None) -> 
     n_permutations = check_count(n_permutations, "n_permutations")
     labels = np.asarray(labels, dtype=np.intp)
     sizes = np.bincount(labels).tolist()
-    if math.factorial(len(labels)) // math.prod(map(math.factorial, sizes)) > n_permutations:
+    n_possible = math.factorial(len(labels)) // math.prod(map(math.factorial, sizes))
+    if not _enumerates(n_possible, n_permutations, 8 * len(labels)):
         rows = np.tile(labels, (n_permutations, 1))
         return Rearrangements(generator(rng).permuted(rows, axis=1, out=rows), False)
     rows = np.zeros((1, len(labels)), np.intp)
@@ -103,7 +123,7 @@ def cell_shuffles(n: int, n_cells: int, n_permutations: int, rng: Seed = None) -
     """Reorder the cells of each participant: rearrangement × participant × cell."""
     n_permutations = check_count(n_permutations, "n_permutations")
     cells = np.arange(n_cells, dtype=np.int16)
-    if math.factorial(n_cells) ** int(n) > n_permutations:
+    if not _enumerates(math.factorial(n_cells) ** int(n), n_permutations, 2 * int(n * n_cells)):
         rows = np.tile(cells, (n_permutations, n, 1))
         return Rearrangements(generator(rng).permuted(rows, axis=2, out=rows), False)
     orders = np.array(list(itertools.permutations(cells)))

@@ -1,80 +1,216 @@
-"""A quick way to the maximum of each rearranged t map, with the same answer as the slow way.
+"""A quick way to the few points that matter in rearranged t maps, with the slow way's answer.
 
 In a t test each participant's weight takes one of two values, so eight participants can be
-weighted in only 256 ways. Tables of those sums, in 16-bit integers, find the few tiles of points
-that can hold a map's maximum. Only those tiles are then computed in full precision.
+weighted in only 256 ways. Tables of those sums, in 16-bit integers, give a rough map with a known
+margin of error. Only the points that might be its maximum, or beyond a threshold, are then
+computed in full precision.
 """
+
+from collections.abc import Iterator
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..._checks import Array
-from ..._jit import jit
+from ..._jit import jit, twin
+from .clusters import limits, outside
 
 TILE = 256  # points at a time, so that the tables stay in the processor's cache
+FEWEST = 32  # for fewer rearrangements, making the tables costs more than it saves
 _SCALE = 2**14  # shares lie from −1 to 1; partial sums may wrap round, but the total cannot
 
 
+class Screen:
+    """Scores with a sum of squares of 1, participant × point, to multiply by two-valued weights."""
+
+    def __init__(self, unit: Array, flat: Array, alternative: str) -> None:
+        self.unit, self.flat, self.alternative = unit, flat, alternative
+
+    def block_size(self, clustering: bool) -> int:
+        """Return enough rearrangements to repay the tables, as far as memory allows."""
+        return int(np.clip(2**24 // self.flat.size, FEWEST, 512)) if clustering else 1024
+
+    @cached_property
+    def _tested(self) -> Array:
+        """The points that are not flat, with the last repeated to fill whole tiles."""
+        unit = self.unit[:, ~self.flat] if 0 < self.flat.sum() < self.flat.size else self.unit
+        return np.ascontiguousarray(np.pad(unit, ((0, 0), (0, -unit.shape[1] % TILE)), "edge"))
+
+    @cached_property
+    def _tiles(self) -> Array:
+        """All points, with zeros to fill whole tiles."""
+        lacking = -self.flat.size % TILE
+        unit = np.pad(self.unit, ((0, 0), (0, lacking))) if lacking else self.unit
+        return np.ascontiguousarray(unit)
+
+    def largest(self, weights: Array) -> Array:
+        """Return the largest oriented share for each row of `weights`."""
+        weights = np.ascontiguousarray(-weights if self.alternative == "less" else weights)
+        return peaks(self._tested, weights, self.alternative == "two-sided")
+
+    def beyond(self, weights: Array, cut: float) -> tuple[Array, Array]:
+        """Return `clusters.beyond` of the shares."""
+        weights, (low, high) = np.ascontiguousarray(weights), limits(cut, self.alternative)
+        return passing(self._tiles, weights, low, high, self.flat.size)
+
+
+def _products(unit: Array, weights: Array) -> Iterator[tuple[int, Array]]:
+    """Yield ``weights @ unit`` a few rows at a time, with the number of the first."""
+    for start in range(0, len(weights), 32):
+        yield start, weights[start : start + 32] @ unit
+
+
+def peaks_plain(unit: Array, weights: Array, two_sided: bool) -> Array:
+    """Return the largest value, or absolute value, in each row of ``weights @ unit``."""
+    blocks = (shares for _, shares in _products(unit, weights))
+    return np.concatenate([(abs(x) if two_sided else x).max(axis=1) for x in blocks])
+
+
+def passing_plain(
+    unit: Array, weights: Array, low: float, high: float, size: int
+) -> tuple[Array, Array]:
+    """Return the points of ``weights @ unit[:, :size]`` outside the limits, and their values."""
+    points, values = [], []
+    for row, shares in _products(unit[:, :size], weights):
+        found = np.flatnonzero((shares < low) | (shares > high))
+        points.append(row * size + found)
+        values.append(shares.ravel()[found])
+    return np.concatenate(points), np.concatenate(values)
+
+
+def _coded(weights: Array) -> tuple[float, float, Array]:
+    """Return the lower weight, the gap to the higher, and a bit for each that says which it is."""
+    least = weights.min()
+    higher = np.pad(weights > least, ((0, 0), (0, -weights.shape[1] % 24)))
+    return least, np.ptp(weights), np.packbits(higher, axis=1, bitorder="little")
+
+
+@twin(peaks_plain)
+def peaks(unit: Array, weights: Array, two_sided: bool) -> Array:
+    rough = _rough_peaks(unit, *_coded(weights), two_sided)
+    margin = len(unit) + 1  # two sums of n + 1 terms, each rounded by at most a half
+    return _exact_peaks(unit, weights, rough >= rough.max(axis=0) - margin, two_sided)
+
+
+@twin(passing_plain)
+def passing(unit: Array, weights: Array, low: float, high: float, size: int) -> tuple[Array, Array]:
+    margin = len(unit) // 2 + 2
+    wider = np.clip([low * _SCALE + margin, high * _SCALE - margin], -(2**15), 2**15 - 1)
+    return _passing(unit, weights, low, high, size, *wider.astype(np.int16), *_coded(weights))
+
+
 @jit
-def _rough_peaks(unit: Array, base: Array, gap: float, codes: Array, two_sided: bool) -> Array:
-    """Return rounded peaks, tile × rearrangement. Each set bit adds `gap` × a score to `base`."""
-    peaks = np.empty((unit.shape[1] // TILE, len(codes)), np.int16)
-    tables = np.zeros((codes.shape[1], 256, TILE), np.int16)
-    step, total = np.empty(TILE, np.int16), np.empty(TILE, np.int16)
-    for tile in range(len(peaks)):
+def _rough_tile(
+    unit: Array, tile: int, least: float, gap: float, codes: Array, tables: Array, rough: Array
+) -> None:
+    """Fill `rough`, rearrangement × point, with the rounded shares of one tile."""
+    step, base = np.empty(TILE, np.int16), np.zeros(TILE)
+    for person in range(len(unit)):
+        points = unit[person, tile * TILE : (tile + 1) * TILE]
         for i in range(TILE):
-            tables[0, 0, i] = np.int32(np.rint(_SCALE * base[tile * TILE + i]))
-        for person in range(len(unit)):
-            table, bit = tables[person // 8], 1 << person % 8
-            points = unit[person, tile * TILE : (tile + 1) * TILE]
+            base[i] += points[i]
+    for i in range(TILE):
+        tables[0, 0, i] = np.int32(np.rint(_SCALE * least * base[i]))
+    for person in range(len(unit)):
+        byte, bit = person // 8, 1 << person % 8
+        points = unit[person, tile * TILE : (tile + 1) * TILE]
+        for i in range(TILE):
+            step[i] = np.int32(np.rint(_SCALE * gap * points[i]))
+        for code in range(bit):
+            without, including = tables[byte, code], tables[byte, code + bit]
             for i in range(TILE):
-                step[i] = np.int32(np.rint(_SCALE * gap * points[i]))
-            for code in range(bit):
-                without, including = table[code], table[code + bit]
-                for i in range(TILE):
-                    including[i] = without[i] + step[i]
+                including[i] = without[i] + step[i]
+    for byte in range(0, codes.shape[1], 3):  # three tables at a time, for fewer passes
         for row in range(len(codes)):
-            total[:] = 0
-            for byte in range(codes.shape[1]):
-                part = tables[byte, codes[row, byte]]
-                for i in range(TILE):
-                    total[i] += part[i]
-            top = bottom = total[0]
+            a, b, c = codes[row, byte], codes[row, byte + 1], codes[row, byte + 2]
             for i in range(TILE):
-                top, bottom = max(top, total[i]), min(bottom, total[i])
-            peaks[tile, row] = max(top, -bottom) if two_sided else top
-    return peaks
+                three = tables[byte, a, i] + tables[byte + 1, b, i] + tables[byte + 2, c, i]
+                rough[row, i] = three + (rough[row, i] if byte else 0)
+
+
+@jit
+def _rough_peaks(unit: Array, least: float, gap: float, codes: Array, two_sided: bool) -> Array:
+    """Return rounded peaks, tile × rearrangement."""
+    found = np.empty((unit.shape[1] // TILE, len(codes)), np.int16)
+    tables = np.zeros((codes.shape[1], 256, TILE), np.int16)
+    rough = np.empty((len(codes), TILE), np.int16)
+    for tile in range(len(found)):
+        _rough_tile(unit, tile, least, gap, codes, tables, rough)
+        for row in range(len(codes)):
+            top = bottom = rough[row, 0]
+            for i in range(TILE):
+                top, bottom = max(top, rough[row, i]), min(bottom, rough[row, i])
+            found[tile, row] = max(top, -bottom) if two_sided else top
+    return found
 
 
 @jit
 def _exact_peaks(unit: Array, weights: Array, candidates: Array, two_sided: bool) -> Array:
     """Return each rearrangement's peak over its candidate tiles."""
-    peaks, total = np.full(len(weights), -np.inf), np.empty(TILE)
+    found, total = np.full(len(weights), -np.inf), np.empty(TILE)
     for tile, row in zip(*np.nonzero(candidates)):
         total[:] = 0
         for person in range(len(unit)):
             weight, points = weights[row, person], unit[person, tile * TILE : (tile + 1) * TILE]
             for i in range(TILE):
                 total[i] += weight * points[i]
-        peak = peaks[row]
+        peak = found[row]
         for share in total:
             peak = max(peak, abs(share) if two_sided else share)
-        peaks[row] = peak
-    return peaks
+        found[row] = peak
+    return found
 
 
-class Screen:
-    """Scores with a sum of squares of 1, participant × point, padded to whole tiles."""
+@partial(jit, fastmath={"reassoc", "contract"})  # the terms may be added in any order
+def _exact_shares(scores: Array, weights: Array, candidates: Array) -> Array:
+    """Return the shares at some indices of a tile. `scores` are point × participant."""
+    shares = np.empty(len(candidates))
+    for k in range(len(candidates)):
+        row, point, total = np.uint64(candidates[k] // TILE), np.uint64(candidates[k] % TILE), 0.0
+        for person in range(scores.shape[1]):
+            total += weights[row, person] * scores[point, person]
+        shares[k] = total
+    return shares
 
-    def __init__(self, unit: Array, alternative: str) -> None:
-        self.unit = np.ascontiguousarray(np.pad(unit, ((0, 0), (0, -unit.shape[1] % TILE)), "edge"))
-        self.sums = self.unit.sum(axis=0)
-        self.sign, self.two_sided = -1 if alternative == "less" else 1, alternative == "two-sided"
 
-    def largest(self, weights: Array) -> Array:
-        """Return the largest oriented share for each row of two-valued `weights`."""
-        weights = np.ascontiguousarray(self.sign * weights)
-        low, gap = weights.min(), np.ptp(weights)
-        codes = np.packbits(weights > low, axis=1, bitorder="little")
-        rough = _rough_peaks(self.unit, low * self.sums, gap, codes, self.two_sided)
-        margin = weights.shape[1] + 1  # two sums of n + 1 terms, each rounded by at most a half
-        return _exact_peaks(self.unit, weights, rough >= rough.max(axis=0) - margin, self.two_sided)
+@jit
+def _passing(
+    unit: Array,
+    weights: Array,
+    low: float,
+    high: float,
+    size: int,
+    rough_low: np.int16,
+    rough_high: np.int16,
+    least: float,
+    gap: float,
+    codes: Array,
+) -> tuple[Array, Array]:
+    """Compute the points whose rough shares pass the rough limits, and keep those that do pass."""
+    tables = np.zeros((codes.shape[1], 256, TILE), np.int16)
+    rough, scores = np.empty((len(codes), TILE), np.int16), np.empty((TILE, len(unit)))
+    tiles, ends = [], np.zeros(len(codes) + 1, np.uint64)
+    for tile in range(unit.shape[1] // TILE):
+        _rough_tile(unit, tile, least, gap, codes, tables, rough)
+        candidates = outside(rough.reshape(-1), rough_low, rough_high)
+        for point in range(TILE):
+            for person in range(len(unit)):
+                scores[point, person] = unit[person, tile * TILE + point]
+        shares, n_kept = _exact_shares(scores, weights, candidates), np.uint64(0)
+        kept = np.empty(len(shares), np.uint32)
+        for k in range(len(shares)):
+            kept[n_kept], shares[n_kept] = candidates[k], shares[k]
+            passed = np.uint64((shares[k] < low) | (shares[k] > high))
+            ends[kept[n_kept] // np.uint64(TILE) + np.uint64(1)] += passed
+            n_kept += passed
+        tiles.append((kept[:n_kept], shares))
+
+    for row in range(len(codes)):  # from the order of the tiles into the order of the maps
+        ends[row + 1] += ends[row]
+    points, values = np.empty(ends[-1], np.intp), np.empty(ends[-1])
+    for tile, (kept, shares) in enumerate(tiles):
+        for k in range(len(kept)):
+            row, point = kept[k] // np.uint64(TILE), tile * TILE + kept[k] % TILE
+            points[ends[row]], values[ends[row]] = np.int64(row) * size + point, shares[k]
+            ends[row] += np.uint64(1)
+    return points, values

@@ -6,9 +6,14 @@ from scipy import sparse
 
 from erpcourse.stats.permutation.clusters import (
     Graph,
+    beyond,
     check_neighbors,
     find_clusters,
+    join,
+    join_plain,
     largest_masses,
+    outside,
+    outside_plain,
 )
 from erpcourse.stats.pointwise.models import t_model
 
@@ -39,8 +44,32 @@ def test_clusters_are_the_connected_components_of_each_sign(shape, cut, seed):
     assert set(map(frozenset, ours)) == components(model.statistic, neighbors, cut)
     np.testing.assert_allclose(found.masses, [model.statistic.flat[i].sum() for i in ours])
     assert np.all(np.diff(abs(found.masses)) <= 0)
-    largest = largest_masses(model, model.statistic.reshape(1, -1), cut, graph)
-    assert largest[0, 0] == pytest.approx(abs(found.masses).max(initial=0))
+    largest = largest_masses(*beyond(model.statistic, cut, "two-sided"), 1, graph)
+    assert largest[0] == pytest.approx(abs(found.masses).max(initial=0))
+
+
+@given(st.integers(0, 9000), st.floats(0, 4), st.sampled_from(["f8", "f4", "i2"]))
+def test_finding_points_equals_its_twin(size, cut, dtype):
+    values = (np.random.default_rng(size).normal(size=size) * 2).astype(dtype)
+    arguments = values, values.dtype.type(-cut), values.dtype.type(cut + 1)
+    np.testing.assert_array_equal(outside(*arguments), outside_plain(*arguments))
+
+
+@given(
+    st.tuples(st.integers(1, 8), st.integers(1, 7), st.integers(1, 3), st.integers(1, 15)),
+    st.floats(0, 2.5),
+    st.floats(0, 0.6),
+)
+def test_joining_points_equals_its_twin(shape, cut, density):
+    rng = np.random.default_rng(shape)
+    neighbors = rng.random((shape[1], shape[1])) < density
+    maps, graph = rng.normal(size=shape), Graph.of(neighbors | neighbors.T, shape[1:])
+    points = beyond(maps, cut, "two-sided")
+    (first, masses), plain = join(*points, *graph), join_plain(*points, *graph)
+    np.testing.assert_array_equal(first, plain[0])
+    np.testing.assert_allclose(masses, plain[1])
+    alone = [largest_masses(*beyond(one, cut, "two-sided"), 1, graph)[0] for one in maps]
+    np.testing.assert_allclose(largest_masses(*points, len(maps), graph), alone)
 
 
 @pytest.mark.parametrize(

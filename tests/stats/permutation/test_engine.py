@@ -228,3 +228,37 @@ def test_memory_does_not_grow_with_permutations_times_points(rng):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 5000 * 4000 * 8 / 10
+
+
+@pytest.mark.parametrize("alternative", ALTERNATIVES)
+@pytest.mark.parametrize("shape", [(2, 9), (2, 1100)])  # the larger is screened
+@pytest.mark.parametrize("groups", [None, [0, 0, 0, 0, 1, 1, 1, 1, 1]])
+def test_a_models_own_maps_give_the_same_answers_as_shares(rng, alternative, shape, groups):
+    x = rng.normal(size=(9, *shape))
+    x[:, 0, 0], x[:4, 1, 2:6] = 0, x[:4, 1, 2:6] + 2
+    model, own = (t_model(x, groups, alternative) for _ in range(2))
+
+    def rearranged(block):
+        if groups:
+            return np.array([t_model(x, row).statistic.ravel() for row in block])
+        return np.array([t_model((x.T * row).T).statistic.ravel() for row in block])
+
+    own.rearranged = rearranged
+    draws, graph = model.rearrangements(50, rng), Graph.of(CHAIN, shape)
+    for function, arguments in [
+        (null_distribution, ([], graph)),
+        (null_distribution, ([2.0, 9.0], graph, 2)),
+        (map_permutations, (np.copy,)),
+        (permutation_pvalues, ([0.05], graph)),
+        (any_significant, ([0.05], graph, 0.3)),
+    ]:
+        for a, b in zip(function(model, draws, *arguments), function(own, draws, *arguments)):
+            np.testing.assert_allclose(a, b, atol=1e-10)
+
+
+def test_whole_vectors_of_scores_can_change_sign(rng):
+    x = rng.normal(size=(7, 4, 2, 3))
+    model = f_model(x, [4], [0], equal_var=False)
+    draws = model.rearrangements(20, rng)
+    expected = [within((x.T * signs).T) for signs in draws.values]
+    np.testing.assert_allclose(map_permutations(model, draws, np.copy), expected)

@@ -42,3 +42,28 @@ def test_p_counts_ties_and_is_never_zero():
     assert sign_flips(9, 4).pvalue(9, np.zeros(4)) == 1 / 5
     assert sign_flips(2, 4).pvalue(9, np.zeros(4)) == 1 / 4
     assert reaches(0.3, 0.1 + 0.2) and not reaches(0.3, 0.300001)
+
+
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        lambda count: sign_flips(40, count),
+        lambda count: group_shuffles([0, 1] * 20, count),
+        lambda count: cell_shuffles(20, 3, count),
+    ],
+)
+@pytest.mark.parametrize("count", [10**7 + 1, 10**9, 1e30])
+def test_too_many_permutations_are_refused(scheme, count):
+    with pytest.raises(ValueError, match="n_permutations can be at most 10,000,000, not"):
+        scheme(count)
+
+
+def test_the_limit_concerns_the_rearrangements_that_would_be_held():
+    assert len(sign_flips(5, 10**9)) == 32
+    with pytest.raises(ValueError, match="at most 390,625 for data of this size"):
+        cell_shuffles(40, 128, 10**6)
+
+
+def test_a_seed_gives_the_released_signs():
+    released = 1.0 - 2 * np.random.default_rng(3).integers(2, size=(99, 11))
+    np.testing.assert_array_equal(sign_flips(11, 99, 3).values, released)
