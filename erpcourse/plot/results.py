@@ -16,11 +16,10 @@ from .._checks import Array, choose, find
 from .._format import decimal, ms
 from ..stats.topography.gfp import runs
 from .bands import Cells, half_width, quantity
-from .erps import plot_erps  # noqa: F401
 from .head import NO_SURFACE, flat, map_row, spans_a_surface
 from .notes import CAUTION, footnote
-from .panels import histogram, waves
-from .planning import plot_plan  # noqa: F401
+from .null import plot_null
+from .panels import waves
 from .raster import over_time
 from .style import INK, color, figure, heading, plain, style_axes
 
@@ -112,7 +111,7 @@ def _draw(
 ) -> Figure:
     kind = choose(kind, KINDS, "kind")
     if kind == "null":
-        return _null(effect, result)
+        return plot_null(result)
     xy = flat(effect.channels, effect.erps)
     if kind == "scalp" and not spans_a_surface(xy):
         raise ValueError(NO_SURFACE)
@@ -158,7 +157,9 @@ def _layout(rows: list[list[str]], raster: float) -> tuple[Figure, dict[str, Axe
     grid = fig.add_gridspec(len(rows), 1, height_ratios=[h - 0.5 for h in heights])
     axes: dict[str, Axes] = {}
     for i, names in enumerate(rows):
-        parts = grid[i].subgridspec(1, len(names))
+        parts = grid[i].subgridspec(
+            1, len(names), width_ratios=[1.5 if n == "scalp" else 1 for n in names]
+        )
         axes |= {name: fig.add_subplot(parts[j]) for j, name in enumerate(names)}
     for ax in axes.values():
         style_axes(ax)
@@ -172,7 +173,7 @@ def _key(result: Result | None) -> str:
     level = f"{result.method}, α = {decimal(result.alpha)}"
     text = f"Marked points: significant ({level})."
     if result.warnings:
-        text = f"Marked points: nominally significant only ({level}); see the caution."
+        text = f"Marked points: only nominally significant ({level}); see the caution."
     if result.clusters:
         text = text.replace("Marked points", "Marked clusters")
     loose = result.clusters or result.score is not None
@@ -275,22 +276,3 @@ def _moments(times: Array, strength: Array, marked: Array, wanted: Any) -> list[
     if not seconds.size or not ((seconds > times[0] - 5e-3) & (seconds < times[-1] + 5e-3)).all():
         raise ValueError(f"times must lie from {times[0]:g} to {times[-1]:g} s, not {wanted!r}.")
     return np.abs(times - seconds[:, None]).argmin(axis=1).tolist()
-
-
-def _null(effect: Effect, result: Result | None) -> Figure:
-    if result is None or result.null is None:
-        raise ValueError("Only a permutation test, such as erp.cluster_mass, has a null to draw.")
-    observed, threshold = None, result.threshold
-    name = f"Largest {effect.kind}"
-    if result.method == "Cluster mass":
-        name, threshold = "Largest cluster mass", None
-        observed = max((abs(cluster.mass) for cluster in result.clusters or ()), default=0.0)
-    elif result.score is not None:
-        name, observed = "Largest TFCE score", float(np.abs(result.score).max())
-    elif result.method in ("Max statistic", "Fmax"):
-        observed = float(effect.model.evidence.max())
-    fig, ax = figure()
-    null = result.null[np.isfinite(result.null)]
-    title = f"{result.method}: {len(result.null):,} permutations"
-    histogram(ax, null, xlabel=name, observed=observed, threshold=threshold, title=title)
-    return fig

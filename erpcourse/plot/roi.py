@@ -64,7 +64,7 @@ def plot_roi(roi: ROI, *, bands: bool | None = None, negative_up: bool = False) 
 
 def plot_test(test: ROITest, *, bands: bool | None = None, negative_up: bool = False) -> Figure:
     """Draw the region, and each participant's value there, with the options of `plot_erps`."""
-    erps: ERPs = getattr(test, "erps", test.roi.erps)
+    erps = test.erps
     groups = {g: erps.members(g) for g in test.groups} or {"": np.ones(len(erps.data), bool)}
     cells, values = _cells(test.roi, erps, groups, test.conditions), Cells.of(test.values)
     name, unit = quantity(erps)

@@ -55,6 +55,6 @@ def test_files_with_their_own_positions_give_maps(data_dir, cap):
     name = erps.conditions[0]
     (image,) = erp.t_test(erps, name).plot(kind="scalp").axes[0].images
     assert value_at(image, 0, 0.8)[0] > value_at(image, 0, 0)[0] > value_at(image, 0, -0.8)[0]
-    assert erp.tct(erps, name, n_permutations=20, rng=0).plot().axes[0].child_axes
+    assert erp.tct(erps, name, null="sign_flip", n_permutations=20, rng=0).plot().axes[0].child_axes
     (ax,) = teach.plot_neighbors(erps).axes
     assert len(ax.texts) == len(erps.channels) and "none" not in ax.get_title()

@@ -7,7 +7,7 @@ import erpcourse as erp
 from erpcourse.plot.notes import wrap
 from erpcourse.stats.cautions import Caution
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*p value")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(p value|too few)", "error:constrained_layout")
 LONG = "_a $x^$ <b>condition</b> whose name runs on and on, for far longer than any panel is wide"
 DOUBT = Caution(f"The groups differ in {LONG}", "Give equal_var=False.")
 FEW = {"n_permutations": 99, "rng": 0}

@@ -32,7 +32,7 @@ def test_no_two_methods_share_a_colour():
 def test_labels_stay_text(monkeypatch):
     fig, ax = teach.figure()
     teach.waves(ax, [0, 1], {r"$\oops$": np.zeros(2), "_b": np.ones(2)})
-    style.encode(fig)  # would raise on bad mathematics
+    fig.draw_without_rendering()  # would raise on bad mathematics
     assert len(ax.get_legend().get_texts()) == 2
     shown = []
     monkeypatch.setattr(text, "display", lambda output, **_: shown.append(output["text/html"]))

@@ -188,3 +188,29 @@ def test_a_scatter_is_marked_as_inflated_unless_the_user_chose_its_point():
     assert np.ptp(fit.get_ydata()) / 11 == pytest.approx(abs(effect.estimate[5, 10]))
     with pytest.raises(ValueError, match="regression"):
         corrected(erps).plot(kind="scatter")
+
+
+def test_tfce_and_its_null():
+    result = erp.tfce(erp.t_test(study(), "A", "B"), n_permutations=99, rng=0)
+    fig = result.plot(kind="raster")
+    assert titles(fig) == ["A − B (TFCE, outlined)"] and "do not show" in fig.get_supxlabel()
+    threshold, observed = result.plot(kind="null").axes[0].lines
+    assert (threshold.get_xdata()[0], observed.get_xdata()[0]) == (
+        result.threshold,
+        result.score.max(),
+    )
+
+
+def test_cluster_depth_and_its_null():
+    result = erp.cluster_depth(erp.t_test(study(["Oz"]), "A", "B"), n_permutations=499, rng=0)
+    assert titles(result.plot()) == ["A − B (Cluster depth, shaded)", "Oz"]
+    head, tail = (ax.lines[-1].get_ydata() for ax in result.plot(kind="null").axes)
+    assert np.allclose(head, result.statistic[0, 20:30]) and np.allclose(tail, head[::-1])
+
+
+def test_a_plan_sets_its_methods_side_by_side():
+    plan = erp.plan_study(n_participants=[8, 12], n_experiments=4, progress=False, rng=0)
+    left, _ = plan.plot().axes
+    places = [bars.get_segments()[0][0, 0] for bars in left.collections]
+    assert len(set(places)) == plan.to_frame()["method"].nunique()
+    assert left.get_xticks().tolist() == [8, 12]

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 import erpcourse as erp
-from erpcourse.plot.style import encode
+from erpcourse.plot.pictures import encode
 from erpcourse.simulate.topographies import CAP
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*channel shuffle")
 
 
 @pytest.fixture
