@@ -154,7 +154,7 @@ def _apart(xyz: Array) -> Array:
 
 def in_metres(xyz: Array) -> Array:
     """Convert a file's positions from mm, cm or a unit sphere. (0, 0, 0) means none."""
-    xyz = np.where((np.isfinite(xyz).all(axis=1) & xyz.any(axis=1))[:, None], xyz, np.nan)
+    xyz = np.where(np.abs(xyz).sum(axis=1, keepdims=True) > 0, xyz, np.nan)
     if np.isnan(xyz).all():
         return xyz
     radius = np.nanmedian(np.linalg.norm(xyz, axis=1))

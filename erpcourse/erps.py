@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import montage
+from ._axes import Names as Names
+from ._axes import as_labels, even_times, excluded, frozen, indices, rising, summary_line, unique
 from ._cap import Cap
 from ._checks import Array, find, listing, safe_frame, warn, window
 from ._covariates import by_participant
@@ -20,8 +20,6 @@ from ._plottable import Plottable
 if TYPE_CHECKING:
     import mne
     import pandas as pd
-
-Names = str | Iterable[Any]
 
 
 class ERPs(Plottable):
@@ -74,17 +72,17 @@ class ERPs(Plottable):
         covariates: Any = None,
         positions: Any = None,
     ) -> None:
-        self.data = _numbers(data, "data", allow_complex=freqs is not None)
-        self.times = _even_times(times)
-        self.freqs = None if freqs is None else _rising(freqs, "freqs")
-        self.channels = _unique(channels, "channel")
-        self.conditions = _unique(conditions, "condition")
+        self.data = frozen(data, "data", allow_complex=freqs is not None)
+        self.times = even_times(times)
+        self.freqs = None if freqs is None else rising(freqs, "freqs")
+        self.channels = unique(channels, "channel")
+        self.conditions = unique(conditions, "condition")
         numbered = range(1, len(self.data) + 1 if self.data.ndim else 1)
-        self.participants = _unique(
+        self.participants = unique(
             numbered if participants is None else participants, "participant"
         )
-        self.groups = None if groups is None else _labels(groups, "group")
-        self.factors = None if factors is None else _unique(factors, "factor")
+        self.groups = None if groups is None else as_labels(groups, "group")
+        self.factors = None if factors is None else unique(factors, "factor")
         self._check_data()
         self._check_design()
         self.n_trials = self._per_average(n_trials, "n_trials", whole=True)
@@ -159,7 +157,7 @@ class ERPs(Plottable):
     def _per_average(self, given: ArrayLike | None, name: str, whole: bool) -> Array | None:
         if given is None:
             return None
-        values, shape = _numbers(given, name), self.data.shape[:2]
+        values, shape = frozen(given, name), self.data.shape[:2]
         if values.shape not in ((), shape[1:], shape):
             raise ValueError(
                 f"{name} must be one number, one per condition, or participant × condition "
@@ -185,7 +183,7 @@ class ERPs(Plottable):
     @property
     def positions(self) -> Array | None:
         """Channel × (right, front, up) in metres, NaN where unknown; None if none were given."""
-        xyz = _numbers(self._cap.positions(self.channels), "positions")
+        xyz = frozen(self._cap.positions(self.channels), "positions")
         return None if np.isnan(xyz).all() else xyz
 
     @property
@@ -215,7 +213,7 @@ class ERPs(Plottable):
     def replace(self, **changes: Any) -> ERPs:
         """Return a copy with some arguments changed, as in ``erps.replace(n_trials=40)``."""
         arguments = {name: value for name, value in vars(self).items() if name[0] != "_"}
-        copy = ERPs(**arguments | changes | {"positions": None})
+        copy = ERPs(**arguments | {k: v for k, v in changes.items() if k != "positions"})
         copy._cap = self._cap.follow(self.channels, copy.channels, "data" not in changes)
         if "positions" in changes:
             copy._cap = copy._cap.placed(changes["positions"], copy.channels)
@@ -247,16 +245,16 @@ class ERPs(Plottable):
         exclude : str or sequence of str, optional
             Participants to leave out.
         """
-        people = _positions(participants, self.participants, "participant")
-        left_out = _excluded(exclude, self.participants)
+        people = indices(participants, self.participants, "participant")
+        left_out = excluded(exclude, self.participants)
         people = [person for person in people if self.participants[person] not in left_out]
         if groups is not None:
-            keep = np.any([self.members(name) for name in _labels(groups, "group")], axis=0)
+            keep = np.any([self.members(name) for name in as_labels(groups, "group")], axis=0)
             people = [person for person in people if keep[person]]
         if not people:
             raise ValueError("No participant is left. At least one participant is needed.")
-        cells = _positions(conditions, self.conditions, "condition")
-        sites = _positions(channels, self.channels, "channel")
+        cells = indices(conditions, self.conditions, "condition")
+        sites = indices(channels, self.channels, "channel")
         samples = slice(None) if tmin is None and tmax is None else window(self.times, tmin, tmax)
         averages = np.ix_(people, cells)
         part = self.replace(
@@ -316,9 +314,9 @@ class ERPs(Plottable):
             times = f"{span(self.times[0], self.times[-1])} at {self.sfreq:.5g} Hz"
         lines = [
             f"ERPs: {sizes}",
-            _wrapped("people", self.participants, 200),
-            _wrapped("conditions", self.conditions, 40),
-            _wrapped("channels", self.channels, 10),
+            summary_line("people", self.participants, 200),
+            summary_line("conditions", self.conditions, 40),
+            summary_line("channels", self.channels, 10),
             f"  times:      {times}",
         ]
         if self.unit != "µV":
@@ -330,100 +328,3 @@ class ERPs(Plottable):
             counts = ", ".join(f"{name} ({n})" for name, n in Counter(self.groups).items())
             lines.append(f"  groups:     {counts}")
         return "\n".join(lines)
-
-
-def as_list(names: Any) -> list[Any]:
-    """Return one name or several as a list."""
-    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-
-
-def brief(name: object) -> str:
-    """Cut the middle out of a long name, such as those that MNE gives to weighted averages."""
-    text = str(name)
-    return text if len(text) <= 60 else f"{text[:36]}…{text[-20:]}"
-
-
-def _wrapped(title: str, names: Sequence[str], most: int) -> str:
-    text = ", ".join(map(brief, names[:most])) + ", …" * (len(names) > most)
-    lines = textwrap.wrap(text, 86, break_long_words=False, break_on_hyphens=False)
-    return f"  {title + ':':12}" + f"\n{'':14}".join(lines)
-
-
-def _excluded(exclude: Names | None, people: Sequence[str]) -> list[str]:
-    """Return the participants that `exclude` names. An unknown name is an error."""
-    if exclude is None:
-        return []
-    return [people[find(name, people, "participant")] for name in as_list(exclude)]
-
-
-def _numbers(values: ArrayLike, name: str, allow_complex: bool = False) -> Array:
-    """Return a read-only copy as floats."""
-    try:
-        is_complex = np.iscomplexobj(values)
-        kind = complex if is_complex else float
-        array = np.array(values, dtype=kind, order="C")
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from None
-    if is_complex and not allow_complex:
-        raise ValueError(f"{name} is complex. Only time-frequency data (with freqs=) may be.")
-    if np.ma.is_masked(values):
-        array[np.ma.getmaskarray(np.ma.asarray(values))] = np.nan
-    array.flags.writeable = False
-    return array
-
-
-def _rising(values: ArrayLike, name: str) -> Array:
-    array = _numbers(values, name)
-    if array.ndim != 1 or not array.size or not np.isfinite(array).all():
-        raise ValueError(f"{name} must be a list of finite numbers, with at least one.")
-    for i in np.flatnonzero(np.diff(array) <= 0)[:1]:
-        raise ValueError(
-            f"{name} must be sorted and increasing, but {array[i + 1]:g} follows {array[i]:g}."
-        )
-    return array
-
-
-def _even_times(values: ArrayLike) -> Array:
-    times = _numbers(values, "times")
-    if times.shape == (1,) and np.isnan(times[0]):
-        return times
-    times = _rising(times, "times")
-    if len(times) < 3:
-        return times
-    even, step = np.linspace(times[0], times[-1], len(times), retstep=True)
-    error, gaps = np.abs(times - even).max() / step, np.diff(times)
-    i = np.abs(gaps - step).argmax()
-    if error > 0.26 or abs(gaps[i] - step) > 0.26 * step:
-        raise ValueError(
-            f"times must be evenly spaced, but {times[i]:g} is followed by {times[i + 1]:g} where "
-            f"the usual step is {np.median(gaps):g}. Look for missing samples, or resample."
-        )
-    return times if error < 1e-6 else _numbers(even, "times")
-
-
-def _labels(names: Names, kind: str) -> tuple[str, ...]:
-    given = as_list(names)
-    if not given:
-        raise ValueError(f"The list of {kind}s is empty. At least one {kind} is needed.")
-    for position, name in enumerate(given, 1):
-        if name is None or str(name).strip() in ("", "nan", "<NA>"):
-            raise ValueError(f"The {kind} label at position {position} is missing. Fill it in.")
-    return tuple(str(name) for name in given)
-
-
-def _unique(names: Names, kind: str) -> tuple[str, ...]:
-    if isinstance(names, set | frozenset):
-        raise TypeError(f"A set has no order. Give the {kind}s as a list, in the data's order.")
-    labels = _labels(names, kind)
-    keys = [label.casefold() if kind == "channel" else label for label in labels]
-    counts = Counter(keys)
-    repeated = dict.fromkeys(label for label, key in zip(labels, keys) if counts[key] > 1)
-    if repeated:
-        raise ValueError(f"Duplicate {kind} names: {listing(repeated)}. Make each one unique.")
-    return labels
-
-
-def _positions(wanted: Names | None, names: Sequence[str], kind: str) -> list[int]:
-    if wanted is None:
-        return list(range(len(names)))
-    return [find(name, names, kind) for name in _labels(wanted, kind)]

@@ -11,8 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from .._axes import as_list
 from .._checks import Array, find, listing
-from ..erps import ERPs, Names, as_list
+from ..erps import ERPs, Names
 from .channels import Channels
 from .notices import notice
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import montage
+from .._axes import Names, as_list
 from .._cap import NOWHERE, Cap
 from .._checks import Array, find, listing
-from ..erps import Names, as_list
 from .notices import notice
 
 if TYPE_CHECKING:
@@ -133,7 +133,7 @@ class Channels:
         found: dict[str, list[Array]] = {}
         for cell in {cell.participant: cell for cell in cells}.values():
             if cell.positions is not None:
-                known = np.isfinite(cell.positions).all(axis=1)
+                known = np.isfinite(cell.positions.sum(axis=1))
                 for key, row in self._lookups[tuple(cell.channels)].items():
                     if known[row]:
                         found.setdefault(key, []).append(cell.positions[row])

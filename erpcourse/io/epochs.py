@@ -131,5 +131,5 @@ def average_trials(entry: Average, keep: int | None) -> Average:
         trials = trials[(2 * np.arange(keep) + 1) * len(trials) // (2 * keep)]
     mean = trials.mean(axis=0, dtype=float)
     squares = sum(((trial - mean) ** 2).mean(axis=1) for trial in trials)
-    variance = squares / (len(trials) - 1 or np.nan)
+    variance = np.asarray(squares) / (len(trials) - 1 or np.nan)
     return replace(entry, data=mean, n_trials=len(trials), variance=variance)

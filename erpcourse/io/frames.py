@@ -269,7 +269,7 @@ def _clock(
     """Return the times, from their column or from the headings, and their unit if it is stated."""
     across = "channel" in roles and "amplitude" not in roles
     numbers = [name for name in headings if NUMBER.fullmatch(name)]
-    if not across and len(numbers) == len(headings) and not "".join(numbers).isdecimal():
+    if not across and len(numbers) > 0.9 * len(headings) and not "".join(numbers).isdecimal():
         raise ValueError(
             f"The headings {listing(numbers, 3)} look like times, but no column names the "
             "channels. Head that column 'channel'."

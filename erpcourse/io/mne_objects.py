@@ -91,7 +91,8 @@ def mne_source(
     if isinstance(recordings, str) or not isinstance(recordings, Iterable):
         raise TypeError("from_mne takes Evoked or Epochs for each participant. For files use read.")
     labels = None if participants is None else [str(p) for p in align.as_list(participants)]
-    keys = None
+    keys: list[Any] | None = None
+    given: Any = recordings
     if isinstance(recordings, Mapping):
         names = {str(key): key for key in recordings}
         labels = list(names) if labels is None else labels
@@ -101,7 +102,7 @@ def mne_source(
 
     def source(step: study.Step) -> Iterator[list[Average]]:
         count = 0
-        for recording in recordings if keys is None else map(recordings.__getitem__, keys):
+        for recording in given if keys is None else map(given.__getitem__, keys):
             count += 1
             person = labels[count - 1] if labels and count <= len(labels) else str(count)
             fresh = []

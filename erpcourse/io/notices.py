@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
+from .._axes import brief
 from .._checks import warn
-from ..erps import brief
 
 _QUOTED = r"(?<!\w)'([^'\n]*)'"
 _ACTIVE: ContextVar[Log | None] = ContextVar("log", default=None)

@@ -78,7 +78,7 @@ def check_distinct(erps: ERPs) -> None:
         return
     sample = data[..., np.linspace(0, data.shape[2] - 1, min(data.shape[2], 499)).astype(int)]
     first: dict[bytes, tuple[int, int]] = {}
-    twins = {}
+    twins: dict[str, None] = {}
     for i, j in np.ndindex(sample.shape[:2]):
         at = first.setdefault(sample[i, j].tobytes(), (i, j))
         if at[0] != i and np.ptp(data[at]) and np.array_equal(data[at], data[i, j]):

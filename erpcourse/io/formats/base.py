@@ -134,8 +134,9 @@ def matrix(lines: Iterable[tuple[int, str]]) -> Array:
     """Return numbered lines of numbers between spaces as rows. Decimal commas are allowed."""
     rows: list[Array] = []
     for number, line in lines:
+        cells = line.replace(",", " " if "." in line else ".").replace("\x1a", "").split()
         try:
-            rows.append(np.array(line.replace(",", ".").replace("\x1a", "").split(), float))
+            rows.append(np.array(cells, float))
         except ValueError as error:
             raise ValueError(
                 f"Line {number} should hold only numbers: {str(error)[:80]}."

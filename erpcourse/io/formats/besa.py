@@ -70,7 +70,8 @@ def _segment(lines: list[Line], sites: Sites, request: Request) -> Average:
     check_shape(data, found.get("channels"), found.get("samples"))
     names = lines[1][1].split() if labelled else [n for n in sites if sites[n][0] != "REF"]
     names = names or request.names([str(i + 1) for i in range(len(data))])
-    check_shape(data, len(names), None)
+    if len(names) != len(data):
+        raise ValueError(f"There are {len(names)} names for {len(data)} channels. Has one a space?")
     start = found["start"] / 1000 if "start" in found else None
     folded = {name.casefold(): site for name, site in sites.items()}
     kinds, positions = zip(*(folded.get(name.casefold(), ("EEG", NOWHERE)) for name in names))

@@ -50,7 +50,7 @@ def companions(path: Path) -> list[Path]:
         return []
     text = path.read_bytes()[:20_000].replace(b"\0", b"").decode("utf-8", "replace")
     names = re.findall(r"^\s*(?:Data|Marker)File\s*=(.+)$", text, re.MULTILINE | re.IGNORECASE)
-    found = (sibling(path, one) for name in names for one in [_known_as(path, name.strip())])
+    found = (sibling(path, _known_as(path, name.strip())) for name in names)
     return [file for file in found if file]
 
 
@@ -102,8 +102,8 @@ def read(path: Path, request: Request) -> Iterator[Average]:
         raise ValueError("Time 0 lies at different places in the segments. Segment them again.")
     times = request.times(length, rate, -offsets.pop() / rate if offsets else None)
 
-    entry = Average(data, times, names, positions=from_angles(theta, phi))
-    entry.positions = np.where((radius > 0)[:, None], entry.positions, np.nan)  # type: ignore[arg-type]
+    positions = from_angles(np.where(radius > 0, theta, np.nan), phi)
+    entry = Average(data, times, names, positions=positions)
     _convert(entry, scales, [field[3] or "µV" for field in fields], request)
     if data.shape[1] == length:
         entry.n_trials = count if averaged and count > 0 else None

@@ -64,9 +64,9 @@ def _computed(erpset: dict[str, Any], bins: list[str], counts: Array) -> Array:
         summed = counts[i] in {a + b for a, b in itertools.combinations(counts[:i], 2) if a and b}
         computed[i] |= bool(FORMULA.search(name) or (summed and DIFFERENCE.search(name)))
     traces = np.zeros(len(bins), bool)
-    errors = erpset.get("binerror")
+    errors = erpset.get("binerror", [])
     if np.size(errors) == np.size(erpset["bindata"]):  # a computed bin's standard error is zero
         traces |= ~np.reshape(errors, (-1, len(bins))).any(axis=0) & (counts > 1) & np.any(errors)
-    if isinstance(events := erpset.get("EVENTLIST"), dict) and np.size(events.get("nbin")) == 1:
+    if isinstance(events := erpset.get("EVENTLIST"), dict) and np.size(events.get("nbin", [])) == 1:
         traces[int(events.get("nbin") or len(bins)) :] = True  # no event was assigned to these
     return computed | (traces & (counts > 0))
