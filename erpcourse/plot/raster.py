@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from .._checks import Array
@@ -83,7 +82,8 @@ def heatmap(
     if outline is not None and np.any(outline):
         line = _outline(ax, np.asarray(outline, bool)[order], across, down, width / len(x))
         if not signed:  # black alone is lost on this scale's navy
-            line.set_path_effects([withStroke(linewidth=1.9, foreground="white", alpha=0.8)])
+            rim = LineCollection(line.get_segments(), colors="white", linewidths=1.9, zorder=1.9)
+            ax.add_collection(rim, autolim=False)
     if marks is not None:
         i, j = np.nonzero(np.asarray(marks, bool)[order])
         dots = (across[j] + across[j + 1]) / 2, (down[i] + down[i + 1]) / 2

@@ -127,17 +127,17 @@ def _draw(
     samples = _moments(effect.times, view.plane(strength), view.plane(marked), times)
     cells = Cells(effect.samples, effect.sample_groups, effect.weights).at((row, *band))
 
-    second = ["contrast"] if cells.pairs() or effect.predictor is not None else []
-    last = ["scalp"] * spans_a_surface(xy) + ["scatter"] * (effect.scatter is not None)
-    rows = [["raster"], ["waves", *second], last]
-    rows = {"all": rows, "waves": rows[1:2]}.get(kind, [[kind]])
+    pair = ["waves", "contrast"] if cells.pairs() or effect.scatter is not None else ["waves"]
+    middle = pair if effect.scatter is None else ["contrast", "scatter"]
+    everything = [["raster"], middle, ["scalp"] * spans_a_surface(xy)]
+    rows = {"all": everything, "waves": [pair]}.get(kind, [[kind]])
     lines = len(effect.channels if effect.freqs is None else effect.freqs)
     fig, axes = _layout([names for names in rows if names], np.clip(0.9 + 0.115 * lines, 2, 4.6))
 
     notes = []
     if "raster" in axes:
         _raster(axes["raster"], view, result)
-    if "waves" in axes:
+    if kind in ("all", "waves"):
         notes.append(_waves(axes, view, cells, bands, negative_up))
     if "scalp" in axes:
         _maps(axes["scalp"], view, xy, samples)
@@ -157,9 +157,7 @@ def _layout(rows: list[list[str]], raster: float) -> tuple[Figure, dict[str, Axe
     grid = fig.add_gridspec(len(rows), 1, height_ratios=[h - 0.5 for h in heights])
     axes: dict[str, Axes] = {}
     for i, names in enumerate(rows):
-        parts = grid[i].subgridspec(
-            1, len(names), width_ratios=[1.5 if n == "scalp" else 1 for n in names]
-        )
+        parts = grid[i].subgridspec(1, len(names))
         axes |= {name: fig.add_subplot(parts[j]) for j, name in enumerate(names)}
     for ax in axes.values():
         style_axes(ax)
@@ -215,21 +213,24 @@ def _waves(
     effect, point = view.effect, (view.row, *view.band)
     name, unit = quantity(effect.erps)
     style: dict[str, Any] = {"bands": bands, "negative_up": negative_up}
-    cells.draw(axes["waves"], effect.times, ylabel=f"{name} ({unit})", title=view.place, **style)
-    if effect.predictor is not None and effect.estimate is not None:
-        slope, t = effect.estimate[point], effect.statistic[point]
-        error = np.divide(slope, t, out=np.zeros(t.shape), where=t != 0)
-        reach = half_width(error**2, np.broadcast_to(effect.df, view.marked.shape)[point])
-        style |= {"bands": None if bands is False else {"": reach}, "colors": [INK]}
-        waves(axes["contrast"], effect.times, slope, ylabel=view.estimate, **style)
-    elif "contrast" in axes:
-        ylabel = f"Difference ({unit})"
-        cells.draw_differences(axes["contrast"], effect.times, ylabel=ylabel, **style)
-    # A regression tests the slope, and not the mean beside it.
-    for name in ["contrast"] if effect.predictor is not None else {"waves", "contrast"} & set(axes):
-        _shade(axes[name], effect.times, view.marked[point])
-    note = cells.note(bands, "contrast" in axes)
-    return note.replace("the mean", "the mean and the slope") if effect.predictor else note
+    if "waves" in axes:
+        ylabel = f"{name} ({unit})"
+        cells.draw(axes["waves"], effect.times, ylabel=ylabel, title=view.place, **style)
+    if effect.predictor is None or effect.estimate is None:
+        if "contrast" in axes:
+            ylabel = f"Difference ({unit})"
+            cells.draw_differences(axes["contrast"], effect.times, ylabel=ylabel, **style)
+        for name in {"waves", "contrast"} & set(axes):
+            _shade(axes[name], effect.times, view.marked[point])
+        return cells.note(bands, "contrast" in axes)
+
+    slope, t = effect.estimate[point], effect.statistic[point]
+    error = np.divide(slope, t, out=np.zeros(t.shape), where=t != 0)
+    reach = half_width(error**2, np.broadcast_to(effect.df, view.marked.shape)[point])
+    style |= {"bands": None if bands is False else {"": reach}, "colors": [INK]}
+    waves(axes["contrast"], effect.times, slope, ylabel=view.estimate, title=view.place, **style)
+    _shade(axes["contrast"], effect.times, view.marked[point])
+    return "Bands, point by point and uncorrected: 95% confidence intervals." * (bands is not False)
 
 
 def _maps(ax: Axes, view: _View, xy: Array, samples: list[int]) -> None:
@@ -252,11 +253,11 @@ def _scatter(ax: Axes, view: _View, sample: int, picked: bool, negative_up: bool
     ax.plot(ends, np.polyval(np.polyfit(x, y, 1), ends), color=INK, lw=1.2)
     ax.set(xlabel=plain(effect.predictor), ylabel=plain(f"{name} ({unit})"))
     ax.yaxis.set_inverted(negative_up)
-    heading(ax, f"{view.place}, {ms(effect.times[sample])}" + ": inflated" * picked)
+    heading(ax, "Picked, so inflated:\n" * picked + f"{view.place}, {ms(effect.times[sample])}")
     note = f"Both axes of the scatter are adjusted for {', '.join(effect.adjust)}. "
     note *= bool(effect.adjust)
     if picked:
-        ax.set_title(ax.get_title("left"), loc="left", color=CAUTION, size=10, weight="bold")
+        ax.set_title(ax.get_title("left"), loc="left", color=CAUTION, size=10, weight="bold", y=1)
         note += (
             "The scatter is inflated: the test picked its point, so the relation looks stronger "
             "than it is. For a fair one, give channel= and times= that you chose beforehand."

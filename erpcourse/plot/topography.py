@@ -34,7 +34,7 @@ def plot_topographic(result: TopographicResult, *, n_maps: int = 6) -> Figure:
     bars |= {f"TCT: {side.label}": side.significant for side in result.consistency}
     heights = [1.5 if n_maps else 0.01, 1.3, 1, 0.2 * len(bars)]
     fig, (top, power, p, periods) = figure(rows=4, height=sum(heights) + 1, height_ratios=heights)
-    heading(top, title)
+    heading(top, wrap(title, 5.2, 10, 3))
 
     top.axis("off")
     windows = np.array_split(np.arange(len(times)), n_maps) if n_maps else []
@@ -43,7 +43,7 @@ def plot_topographic(result: TopographicResult, *, n_maps: int = 6) -> Figure:
         head = top.inset_axes((i / n_maps, 0, 1 / n_maps, 0.76))
         draw_map(head, mean, xy, limit=np.abs(means[:, np.isfinite(xy[:, 0])]).max())
         period = span(*times[window[[0, -1]]].round(3))
-        head.set_title(period.replace(" to", "\nto"), fontsize=8, y=1, pad=2)
+        head.set_title(period.replace(" to ", " to\n"), fontsize=8, y=1, pad=2)
     if n_maps:
         colour_bar(head.images[0], result.unit, cax=top.inset_axes((1.01, 0.05, 0.012, 0.7)))
 
@@ -56,7 +56,8 @@ def plot_topographic(result: TopographicResult, *, n_maps: int = 6) -> Figure:
     for row, (label, mask) in enumerate(bars.items()):
         spans = [(edges[start], step * (stop - start)) for start, stop in runs(mask)]
         periods.broken_barh(spans, (row - 0.35, 0.7), color=color("FDR") if label == "FDR" else INK)
-    periods.set_yticks(range(len(bars)), [plain(wrap(name, 1.6, 9, 1)) for name in bars])
+    names = [name.rpartition("TCT: ") for name in bars]
+    periods.set_yticks(range(len(bars)), [plain(t + wrap(n, 1.1, 9, 1)) for _, t, n in names])
     periods.set(ylim=(len(bars) - 0.5, -0.5), xlabel="Time (ms)", xlim=edges[[0, -1]])
     for ax in (power, p):
         ax.set(xlabel="", xlim=edges[[0, -1]])

@@ -47,6 +47,7 @@ def test_ordering_by_region_holds_clusters_together():
     assert by_region < as_listed < by_name
 
 
+@pytest.mark.filterwarnings("ignore:No p value can reach")
 @pytest.mark.parametrize("cap", ["egi", "biosemi"])
 def test_files_with_their_own_positions_give_maps(data_dir, cap):
     erps = erp.read(str(data_dir / "as_saved" / cap / "{participant}-ave.fif"))
