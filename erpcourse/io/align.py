@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import numbers
 import statistics
 from collections.abc import Mapping, Sequence
@@ -45,6 +46,7 @@ class Average:
     csd: Sequence[str] = ()  # the channels that hold current source density
     positions: Array | None = None  # channel × 3, in metres
     computed: bool = False  # from other entries, as a difference wave is
+    sources: frozenset[int] = frozenset()  # their positions in the file, where known
     recounted: bool = False  # n_trials is an effective count, and not the file's
 
     def __str__(self) -> str:
@@ -140,6 +142,7 @@ def assemble(
         positions=kept.cap,
         covariates=covariates,
     )
+    _check_shared_sources(people)
     computed = list(dict.fromkeys(cell.condition for cell in cells if cell.computed))
     erps._about |= {"unit": kept.unit, "computed": computed}
     return erps
@@ -153,6 +156,18 @@ def check_finite(data: Array, cell: Average, channels: Sequence[str], times: Arr
             f"A value is missing (NaN) or infinite for {cell}, channel {channels[row]!r}{when}. "
             "Repair it, or leave out the channel with channels= or the participant with exclude=."
         )
+
+
+def _check_shared_sources(people: dict[str, list[Average]]) -> None:
+    """Warn of A − C beside B − C, whose noise is correlated whatever their counts."""
+    for row in people.values():
+        for a, b in itertools.combinations([cell for cell in row if cell.sources], 2):
+            if a.sources & b.sources:
+                notice(
+                    f"{a.condition!r} and {b.condition!r} were computed from some of the same "
+                    "averages, so they share noise. Do not pool them to choose a window."
+                )
+                return
 
 
 def _counts(cells: list[Average]) -> list[Any]:

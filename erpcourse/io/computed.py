@@ -16,6 +16,7 @@ def mark_computed(entries: Sequence[Average]) -> None:
     A sum of independent averages with weights w is as noisy as 1 / Σ(w² / n) trials. Entries that
     the format has marked already keep the count it gave them, unless their sources are here.
     """
+    place = {id(entry): i for i, entry in enumerate(entries)}
     for members, relation in _relations(entries):
         counts = np.array([one.n_trials or np.nan for one in members])
         options = []
@@ -33,6 +34,9 @@ def mark_computed(entries: Sequence[Average]) -> None:
         evidence, k, effective, pooled = max(options)
         if any(evidence) and not pooled:  # pooled trials are an ordinary average
             members[k].computed = True
+            members[k].sources = frozenset(
+                place[id(one)] for one in members if one is not members[k]
+            )
             if not evidence[1]:
                 members[k].n_trials = max(round(effective), 1) if effective > 0 else None
                 members[k].recounted = True

@@ -40,8 +40,12 @@ def with_bins(study, weights, counts):
 def test_computed_bins_get_their_effective_count(study, tmp_path, write_erplab):
     weights = [[1, 0], [0, 1], [1, -1], [0.5, 0.5], [0.2, 0.8]]  # the last is all trials pooled
     pattern = write_erplab(with_bins(study, weights, [40, 160, 200, 200, 200]), tmp_path)
-    with pytest.warns(UserWarning, match="effective.*'c', 'd'"):
+    with pytest.warns(UserWarning) as notices:
         found = erp.read(pattern)
+    assert "effective trial counts to entries computed from others: 'c', 'd'" in str(
+        notices[0].message
+    )
+    assert "share noise" in str(notices[1].message)
     assert found.n_trials.tolist() == [[40, 160, 32, 128, 200]]
     assert found._about["computed"] == ["c", "d"]
     assert erp.read(pattern, conditions=["a", "b"]).n_trials.tolist() == [[40, 160]]
