@@ -18,10 +18,11 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
-    - erpcourse.site.build
+    - erpcourse.site.theme
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [answers.js, exercises.js, math.js]
     html_favicon: book/_static/icon.svg
     html_copy_source: false
     html_context:

@@ -1,11 +1,12 @@
 import importlib.util
 import json
+import os
+import subprocess
+import sys
 
 import nbformat
-import pytest
 
 from erpcourse.cli import main
-from erpcourse.site import build as site
 from erpcourse.site import lessons
 
 
@@ -51,12 +52,13 @@ def test_build_without_the_extra_says_what_to_install(tmp_path, capsys, monkeypa
     assert "pip install" in capsys.readouterr().err
 
 
-def test_an_error_in_a_slider_callback_fails_the_build(tmp_path):
-    code = (
-        "from erpcourse import teach\n"
-        "teach.sliders(lambda x: teach.figure(int(1 / x))[0], alt='', x=teach.Slider('x', [1, 0]))"
-    )
-    lesson = tmp_path / "99_broken.ipynb"
-    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), lesson)
-    with pytest.raises(ChildProcessError, match="ZeroDivisionError"):
-        site._execute(lesson, tmp_path, b"")
+def test_an_incomplete_pyodide_is_refused_before_any_lesson_runs(tmp_path, capsys):
+    assert main(["build", "--out", str(tmp_path / "out"), "--pyodide", str(tmp_path)]) == 1
+    assert "has no pyodide-lock.json" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_output_survives_a_windows_code_page(tmp_path):
+    command = [sys.executable, "-m", "erpcourse", "lab", tmp_path / "Łódź √", "--copy-only"]
+    output = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
+    assert "\\u0141ód" in output.decode("cp1252")

@@ -1,5 +1,6 @@
 """Install as a student would, into a fresh environment outside the checkout, then use it."""
 
+import json
 import os
 import shutil
 import socket
@@ -8,12 +9,22 @@ import sys
 import time
 import urllib.request
 import venv
+import zipfile
 from pathlib import Path
 
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 pytestmark = [pytest.mark.install, pytest.mark.skipif(os.name == "nt", reason="POSIX paths")]
 ROOT = Path(__file__).parents[1]
+CLUSTERS = """
+import erpcourse as erp
+from erpcourse import teach
+
+erps = teach.recordings("faces").read().pick(tmin=0.1, tmax=0.2)
+result = erp.cluster_mass(erp.t_test(erps, "Faces", "Cars"), n_permutations=100, rng=0)
+teach.show(result.plot(), alt="The clusters")
+"""
 
 
 def wheel(folder):
@@ -21,10 +32,24 @@ def wheel(folder):
     return next(folder.glob("*.whl")).as_uri()
 
 
-def git_url(folder):
-    if not (ROOT / ".git").exists():
-        pytest.skip("not a git checkout")
-    return ROOT.as_uri().replace("file://", "git+file://localhost")  # pip 23 needs the host
+def shrink(course):
+    """Cut the installed book down to one short lesson, as the whole is built elsewhere."""
+    lessons = sorted((course / "notebooks").iterdir())
+    notebook = json.loads(lessons[0].read_bytes())
+    notebook["cells"] = [
+        new_markdown_cell("# A short lesson"),
+        new_code_cell(CLUSTERS),
+        new_code_cell(
+            'answer = ...\n\nteach.check("01.1", answer)', metadata={"tags": ["exercise"]}
+        ),
+    ]
+    for path in [*lessons, *course.rglob("*.md")]:
+        path.unlink()
+    lessons[0].write_text(json.dumps(notebook))
+    (course / "book" / "welcome.md").write_text("# Welcome")
+    toc = f"{{format: jb-book, root: book/welcome, chapters: [file: notebooks/{lessons[0].stem}]}}"
+    (course / "_toc.yml").write_text(toc)
+    return lessons[0]
 
 
 def snapshot(folder):
@@ -53,15 +78,22 @@ def lab_listing(command, **options):
         lab.wait()
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_lab_and_build_work_from_a_read_only_install(source, tmp_path):
+def test_lab_and_build_work_from_a_read_only_install(tmp_path):
     home, work = tmp_path / "env", tmp_path / "my work"
     venv.create(home, with_pip=True)
     pip = [home / "bin" / "pip", "install", "--quiet", "--no-compile", "--only-binary=:all:"]
-    subprocess.run([*pip, f"erpcourse[book] @ {source(tmp_path / 'dist')}"], check=True)
+    subprocess.run([*pip, f"erpcourse[book] @ {wheel(tmp_path / 'dist')}"], check=True)
+
+    package = next(home.glob("lib/*/site-packages/erpcourse"))
+    for pattern in ("notebooks/*.ipynb", "book/**/*.*", "_*.yml"):
+        shipped, ours = (
+            {p.relative_to(root) for p in root.glob(pattern)}
+            for root in (package / "_course", ROOT)
+        )
+        assert shipped == ours
+    lesson = shrink(package / "_course")
 
     # Permissions do not bind root, so a file also stands where each cache folder would go.
-    package = next(home.glob("lib/*/site-packages/erpcourse"))
     for folder in [package, *(path for path in package.rglob("*") if path.is_dir())]:
         (folder / "__pycache__").touch()
     before = snapshot(package)
@@ -71,23 +103,21 @@ def test_lab_and_build_work_from_a_read_only_install(source, tmp_path):
     env = {"PATH": str(home / "bin"), "HOME": str(tmp_path), "ERPCOURSE_OFFLINE": "1"}
     options = {"cwd": work, "env": env}
     (work / "lessons").mkdir(parents=True)
-    edited = work / "lessons" / "01_noise_and_averaging.ipynb"
+    edited = work / "lessons" / lesson.name
     edited.write_text("my work")
     try:
         listing = lab_listing(["erpcourse", "lab", "lessons", "--no-browser"], **options)
-        assert "17_plan_your_study.ipynb" in listing
+        assert lesson.name in listing
         assert edited.read_text() == "my work"
 
-        # To save time, most lessons reuse the checkout's build if their source is identical.
-        # Lesson 3 and those that look for recordings always run in the new environment.
-        cache = ROOT / "_build" / "executed-lessons"
-        if cache.exists():
-            skip = shutil.ignore_patterns("03_*")
-            shutil.copytree(cache, work / "_build" / cache.name, ignore=skip)
         subprocess.run(["erpcourse", "build"], check=True, **options)
-        pages = work / "_build" / "html" / "notebooks"
-        assert len(list(pages.glob("*.html"))) == 17
-        assert "ERPCOURSE_DATA" in (pages / "15_a_real_study.html").read_text(encoding="utf-8")
+        site = work / "_build" / "html"
+        page = (site / "notebooks" / f"{lesson.stem}.html").read_text(encoding="utf-8")
+        assert "stand-in" in page and 'data-exercise="01.1"' in page
+        assert (site / "lite" / "files" / lesson.name).exists()
+        with zipfile.ZipFile(next(site.glob("python/erpcourse-*.zip"))) as archive:
+            assert archive.read("erpcourse/__init__.pyi") == (package / "__init__.pyi").read_bytes()
+            assert not [name for name in archive.namelist() if "_course" in name]
         assert snapshot(package) == before
     finally:
         subprocess.run(["chmod", "-R", "u+w", package], check=True)

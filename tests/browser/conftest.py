@@ -1,32 +1,58 @@
-import shutil
-
+import driving
 import pytest
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+LOCAL = ("file:", "data:", "blob:", "http://127.0.0.1:")
 
 
 @pytest.fixture(scope="session")
 def browser():
     api = pytest.importorskip("playwright.sync_api")
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
+    if driving.CHROMIUM is None:
         pytest.skip("needs Chromium on the PATH")
     with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(executable_path=driving.CHROMIUM, args=driving.CLOSED)
 
 
 @pytest.fixture
-def page(browser):
-    """A page that fails its test on a console error or a request to any other machine."""
-    page, problems = browser.new_page(), []
+def problems():
+    """Console errors and outside requests. Any that a test leaves in here fail it."""
+    found = []
+    yield found
+    assert not found, "\n".join(found)
 
-    def refuse(route):
-        problems.append(f"outside request: {route.request.url}")
-        route.abort()
 
-    page.route(lambda url: not url.startswith(("file:", "data:", "http://127.0.0.1:")), refuse)
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on("console", lambda m: m.type == "error" and problems.append(f"{m.text} {m.location}"))
-    yield page
-    page.close()
-    assert problems == []
+@pytest.fixture
+def page(browser, problems):
+    context = browser.new_context()
+    context.set_default_timeout(60_000)
+    context.on("request", lambda r: r.url.startswith(LOCAL) or problems.append(r.url))
+    context.on("weberror", lambda error: problems.append(str(error.error)))
+    context.on("console", lambda m: m.type == "error" and problems.append(f"{m.text} {m.location}"))
+    yield context.new_page()
+    context.close()
+
+
+@pytest.fixture
+def site():
+    if not driving.SITE.exists():
+        pytest.skip(driving.NO_SITE)
+    return driving.SITE
+
+
+@pytest.fixture
+def replaced():
+    """Files to serve in place of the site's, by their paths in it."""
+    return {}
+
+
+@pytest.fixture
+def url(site, replaced):
+    with driving.serve(replaced) as address:
+        yield address
+
+
+@pytest.fixture
+def pyodide(site):
+    if not driving.has_pyodide():
+        pytest.skip(driving.NO_PYODIDE)
+    return next(site.glob("python/pyodide-*"))

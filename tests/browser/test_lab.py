@@ -8,6 +8,7 @@ import sys
 import time
 
 import pytest
+from driving import errors, move_a_slider, run_lesson
 
 pytestmark = [pytest.mark.browser, pytest.mark.skipif(os.name == "nt", reason="POSIX signals")]
 OPTIONS = [
@@ -39,17 +40,8 @@ def lab(browser, tmp_path):
 
 
 def test_a_live_slider_changes_its_picture(lab, page):
-    page.set_default_timeout(120_000)
-    page.set_viewport_size({"width": 1200, "height": 4000})
+    page.set_viewport_size({"width": 1200, "height": 1500})
     page.goto(lab)
-    panel = "window.jupyterapp?.shell.currentWidget"
-    page.wait_for_function(f"{panel}?.sessionContext?.session?.kernel?.status === 'idle'")
-    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells').then(() => {})")
-    outputs = page.evaluate(f"{panel}.model.toJSON().cells.flatMap(cell => cell.outputs ?? [])")
-    assert outputs and not [output for output in outputs if output["output_type"] == "error"]
-    page.evaluate(f"{panel}.content.scrollToItem(0)")
-    box = page.locator(".widget-vbox:has(.noUi-handle)").first
-    before = box.locator("img").get_attribute("src")
-    box.locator(".noUi-handle").first.press("ArrowRight")
-    changed = "([box, before]) => box.querySelector('img').src !== before"
-    page.wait_for_function(changed, arg=[box.element_handle(), before])
+    outputs, _, _ = run_lesson(page, time.perf_counter())
+    assert outputs and errors(outputs) == []
+    move_a_slider(page)
