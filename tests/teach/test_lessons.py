@@ -81,7 +81,7 @@ def test_prose(number, cells):
     assert 900 <= words <= 2600, "words, without the solutions and the sources"
     assert not re.search(r"```\{|:::|\{(cite|ref|doc|term)", prose), "JupyterLab shows MyST raw"
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
-        assert target in [path.name for path in FILES.values()], "students have only the lessons"
+        assert (lesson_files()[0].parent / target).exists()
     assert not any(cell.outputs for cell in cells)
 
 

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from ... import montage
 from ..._checks import Array, Seed, check_alpha, choose, listing, warn
-from ..._format import decimal, statistic_text
+from ..._format import decimal
 from ..cautions import announce, settle_seed
-from ..permutation.clusters import Graph, check_neighbors, find_clusters
+from ..permutation.clusters import cluster_threshold, find_clusters
 from ..permutation.engine import max_pvalues, null_distribution
+from ..permutation.graph import Graph, check_neighbors
 from ..permutation.rearrangements import Rearrangements
 from .effect import Effect
 from .models import Model
@@ -210,12 +211,7 @@ def cluster_mass(
         With `clusters`, `cluster_table()` and `null`.
     """
     alpha, model = check_alpha(alpha), check_effect(effect)
-    threshold = model.critical(check_alpha(threshold_p, "threshold_p"))
-    if threshold < 1e-9:
-        raise ValueError(
-            f"threshold_p={threshold_p} would let points with no effect, or the opposite effect, "
-            "into clusters. Use a value below 0.5, such as 0.05."
-        )
+    threshold, limit = cluster_threshold(model, threshold_p)
     neighbors, graph, joined = neighbor_graph(effect, neighbors)
     draws, fields = rearrange(effect, n_permutations, rng, alpha)
     null = null_distribution(model, draws, [threshold], graph, n_jobs).masses[0]
@@ -223,10 +219,6 @@ def cluster_mass(
     pvalues = draws.pvalue(np.abs(found.masses), null)
     pvalue = found.spread(pvalues)
 
-    limit = statistic_text(
-        model.kind, model.nominal_df, -threshold if model.alternative == "less" else threshold
-    )
-    limit = limit.replace("= ", "= ±") if model.alternative == "two-sided" else limit
     signs = ", each sign apart" if model.alternative == "two-sided" else ""
     return Result(
         effect=effect,

@@ -62,7 +62,8 @@ class Result(Plottable):
     threshold : float
         What `|t|`, t, −t (for "less") or F must exceed: to be significant, or to join a cluster.
     null : array
-        The largest statistic or absolute mass of each rearrangement.
+        The largest statistic, absolute mass or TFCE score of each rearrangement. For
+        `cluster_depth` it is rearrangement × (head, tail) × depth.
     n_permutations : int
         The number of rearrangements used.
     enumerated : bool
