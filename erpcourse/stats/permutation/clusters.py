@@ -77,7 +77,8 @@ def largest_in_maps(points: Array, values: Array, n_maps: int, size: int) -> Arr
     """Return the largest absolute value of each map of `size` points, or 0 if it has none."""
     starts = np.searchsorted(points, np.arange(n_maps + 1) * size)
     largest, occupied = np.zeros(n_maps), starts[:-1] < starts[1:]
-    largest[occupied] = np.maximum.reduceat(np.abs(values), starts[:-1][occupied])
+    top, bottom = (f.reduceat(values, starts[:-1][occupied]) for f in (np.maximum, np.minimum))
+    largest[occupied] = np.maximum(top, -bottom)
     return largest
 
 
@@ -133,35 +134,38 @@ def join(points: Array, values: Array, adjacent: Array, n_times: int) -> tuple[A
     # point. If two runs touch, one of them begins beside the other.
     index, width, size = np.uint32, np.uint32(n_times), len(adjacent) * n_times
     first, masses = np.empty(len(points), index), np.zeros(len(points))
-    run_at = np.zeros(size, np.int32)  # each point's run + 1, with the sign of its values
-    runs = np.empty(size + 1, index)
-    begins_row, steps = np.zeros(size, np.bool_), adjacent * width
+    runs, begins_row = np.empty(size + 1, index), np.zeros(size, np.bool_)
     begins_row[::n_times] = True
+    # Each point's run + 1, in a map for each sign. Padding leads to an empty row after the last.
+    run_at, steps = np.zeros((2, size + n_times), index), adjacent * width
+    for row in range(len(steps)):
+        for column in range(steps.shape[1]):
+            steps[row, column] = size if adjacent[row, column] == row else steps[row, column]
 
     stop = 0
     while stop < len(points):  # one map at a time
         start, origin = stop, points[stop] // size * size
         stop = np.searchsorted(points, origin + size)
-        n_runs, run, previous, sign, total = np.uint64(0), index(0), -2, 0, 0.0
+        n_runs, run, previous, sign, total = np.uint64(0), index(0), -2, index(0), 0.0
         for k in range(np.uint64(start), np.uint64(stop)):
-            point, side = points[k] - origin, 1 if values[k] > 0 else -1
+            point, side = points[k] - origin, index(values[k] > 0)
             new = (point != previous + 1) | (side != sign) | begins_row[index(point)]
             run = max(run, index(k * new))
             total = (0.0 if new else total) + values[k]
-            first[k], masses[run], run_at[index(point)] = run, total, side * (run + 1)
+            first[k], masses[run], run_at[side, index(point)] = run, total, run + 1
             runs[n_runs] = k
             n_runs, previous, sign = n_runs + np.uint64(new), point, side
 
-        links, n_links = np.empty((np.int64(n_runs) * steps.shape[1] + 1, 2), index), np.uint64(0)
+        links, n_links = np.empty(np.int64(n_runs) * steps.shape[1] + 1, np.int64), np.uint64(0)
         for run in runs[:n_runs]:
-            point = index(points[run] - origin)
-            row, time, sign = point // width, point % width, 1 if values[run] > 0 else -1
+            point, sign = index(points[run] - origin), index(values[run] > 0)
+            row, time = point // width, point % width
             for column in range(steps.shape[1]):
-                other = sign * run_at[steps[row, column] + time] - 1
-                links[n_links, 0], links[n_links, 1] = run, other
-                n_links += np.uint64((other >= start) & (other != run))  # not an earlier map's
-        for link in range(n_links):
-            a, b = links[link, 0], links[link, 1]
+                other = np.int64(run_at[sign, steps[row, column] + time])
+                links[n_links] = (np.int64(run) << 32) + other - 1  # two numbers in one write
+                n_links += np.uint64(other > start)  # and not left from an earlier map
+        for link in links[:n_links]:
+            a, b = index(link >> 32), index(link)
             i, j = root(first, first[first[a]]), root(first, first[first[b]])
             first[max(i, j)] = first[a] = first[b] = min(i, j)
 

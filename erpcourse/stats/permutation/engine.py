@@ -26,6 +26,10 @@ from .maps import Maps
 from .rearrangements import Rearrangements, reaches
 from .shares import Shares
 
+# Once glibc has freed one array this large, it keeps smaller ones for reuse (see mallopt(3)).
+# Otherwise every block asks the system for its memory afresh, which can take a third of the time.
+np.empty(2**24, np.uint8)
+
 
 class Null(NamedTuple):
     """The largest evidence of each rearrangement, and its largest mass at each threshold."""
@@ -51,7 +55,7 @@ def map_permutations(
     source, shape = _prepare(model), model.statistic.shape
 
     def work(block: Array) -> Array:
-        return function(np.asarray(source.maps(block), float).reshape(len(block), *shape))
+        return function(source.maps(block).reshape(len(block), *shape))
 
     return join(_in_blocks(work, draws, source.block_size, n_jobs, progress))
 

@@ -46,24 +46,37 @@ def integrate_plain(levels: Array, weights: Array, adjacent: Array, n_times: int
     return scores.reshape(levels.shape)
 
 
-@twin(integrate_plain)
-def integrate(levels: Array, weights: Array, adjacent: Array, n_times: int) -> Array:
-    orders = np.argsort(np.abs(levels), axis=1).astype(np.uint32)  # NumPy sorts much faster
-    return _integrate(levels, orders, weights, adjacent, n_times)
-
-
 @jit
-def _integrate(
-    levels: Array, orders: Array, weights: Array, adjacent: Array, n_times: int
-) -> Array:
-    """Add the points from the highest down. Each is the node of the cluster that it completes."""
+def _argsort(values: Array) -> Array:
+    """Order by absolute value, a few bits at a time. On large maps NumPy takes thrice as long."""
+    index, n_bits = np.uint32, 11 if len(values) > 1000 else 7
+    keys, mask = np.abs(values).view(np.uint64), np.uint64(2**n_bits - 1)
+    order, spare = np.arange(len(keys)).astype(index), np.empty(len(keys), index)
+    for shift in range(np.uint64(0), np.uint64(63), np.uint64(n_bits)):
+        places, total = np.zeros(2**n_bits, index), index(0)
+        for key in keys:
+            places[key >> shift & mask] += 1
+        for digit in range(len(places)):
+            places[digit], total = total, index(total + places[digit])
+        for point in order:
+            bits = keys[point] >> shift & mask
+            spare[places[bits]] = point
+            places[bits] += 1
+        order, spare = spare, order
+    return order
+
+
+@twin(integrate_plain)
+@jit
+def integrate(levels: Array, weights: Array, adjacent: Array, n_times: int) -> Array:
+    # Points are added from the highest down. Each is the node of the cluster that it completes.
     index, width, size = np.uint32, np.uint32(n_times), levels.shape[1]
     scores, steps = np.zeros(levels.shape), adjacent * width
     parent, members = np.empty(size, index), np.empty(size, index)  # of each cluster's root
     newest, extent, below = np.empty(size, index), np.empty(size, index), np.empty(size, index)
     added, beside = np.empty(size, np.int8), np.empty(adjacent.shape[1] + 3, index)
     for m in range(len(levels)):
-        level, score, order = levels[m], scores[m], orders[m]
+        level, score, order = levels[m], scores[m], _argsort(levels[m])
         order = order[size - np.count_nonzero(level) :]
         added[:] = 0
         for point in order[::-1]:
@@ -80,7 +93,10 @@ def _integrate(
             added[point], members[point] = sign, 1
             parent[point] = below[point] = mine = point
             for k in range(n):
-                theirs = root(parent, parent[beside[k]])
+                theirs = parent[parent[beside[k]]]
+                if theirs == mine:  # by far the commonest case
+                    continue
+                theirs = root(parent, theirs)
                 if theirs != mine:
                     below[newest[theirs]], together = point, members[mine] + members[theirs]
                     if members[theirs] >= members[mine]:

@@ -1,7 +1,7 @@
 """A quick way to the few points that matter in rearranged t maps, with the slow way's answer.
 
-In a t test each participant's weight takes one of two values, so eight participants can be
-weighted in only 256 ways. Tables of those sums, in 16-bit integers, give a rough map with a known
+In a t test each participant's weight takes one of two values, so six participants can be
+weighted in only 64 ways. Tables of those sums, in 16-bit integers, give a rough map with a known
 margin of error. Only the points that might be its maximum, or beyond a threshold, are then
 computed in full precision.
 """
@@ -79,10 +79,12 @@ def passing_plain(
 
 
 def _coded(weights: Array) -> tuple[float, float, Array]:
-    """Return the lower weight, the gap to the higher, and a bit for each that says which it is."""
+    """Return the lower weight, the gap to the higher, and a code for each six of a row."""
     least = weights.min()
-    higher = np.pad(weights > least, ((0, 0), (0, -weights.shape[1] % 24)))
-    return least, np.ptp(weights), np.packbits(higher, axis=1, bitorder="little")
+    higher = np.zeros((len(weights), -(-weights.shape[1] // 24) * 24), np.uint8)
+    higher[:, : weights.shape[1]] = weights > least
+    codes = higher.reshape(len(weights), -1, 6) @ (1 << np.arange(6, dtype=np.uint8))
+    return least, np.ptp(weights), codes
 
 
 @twin(peaks_plain)
@@ -112,27 +114,27 @@ def _rough_tile(
     for i in range(TILE):
         tables[0, 0, i] = np.int32(np.rint(_SCALE * least * base[i]))
     for person in range(len(unit)):
-        byte, bit = person // 8, 1 << person % 8
+        six, bit = person // 6, 1 << person % 6
         points = unit[person, tile * TILE : (tile + 1) * TILE]
         for i in range(TILE):
             step[i] = np.int32(np.rint(_SCALE * gap * points[i]))
         for code in range(bit):
-            without, including = tables[byte, code], tables[byte, code + bit]
+            without, including = tables[six, code], tables[six, code + bit]
             for i in range(TILE):
                 including[i] = without[i] + step[i]
-    for byte in range(0, codes.shape[1], 3):  # three tables at a time, for fewer passes
+    for k in range(0, codes.shape[1], 4):  # four tables at a time, for fewer passes
         for row in range(len(codes)):
-            a, b, c = codes[row, byte], codes[row, byte + 1], codes[row, byte + 2]
+            a, b, c, d = codes[row, k], codes[row, k + 1], codes[row, k + 2], codes[row, k + 3]
             for i in range(TILE):
-                three = tables[byte, a, i] + tables[byte + 1, b, i] + tables[byte + 2, c, i]
-                rough[row, i] = three + (rough[row, i] if byte else 0)
+                total = tables[k, a, i] + tables[k + 1, b, i] + tables[k + 2, c, i]
+                rough[row, i] = total + tables[k + 3, d, i] + (rough[row, i] if k else 0)
 
 
 @jit
 def _rough_peaks(unit: Array, least: float, gap: float, codes: Array, two_sided: bool) -> Array:
     """Return rounded peaks, tile × rearrangement."""
     found = np.empty((unit.shape[1] // TILE, len(codes)), np.int16)
-    tables = np.zeros((codes.shape[1], 256, TILE), np.int16)
+    tables = np.zeros((codes.shape[1], 64, TILE), np.int16)
     rough = np.empty((len(codes), TILE), np.int16)
     for tile in range(len(found)):
         _rough_tile(unit, tile, least, gap, codes, tables, rough)
@@ -187,30 +189,28 @@ def _passing(
     codes: Array,
 ) -> tuple[Array, Array]:
     """Compute the points whose rough shares pass the rough limits, and keep those that do pass."""
-    tables = np.zeros((codes.shape[1], 256, TILE), np.int16)
+    tables = np.zeros((codes.shape[1], 64, TILE), np.int16)
     rough, scores = np.empty((len(codes), TILE), np.int16), np.empty((TILE, len(unit)))
-    tiles, ends = [], np.zeros(len(codes) + 1, np.uint64)
+    tiles, n_candidates = [], 0
     for tile in range(unit.shape[1] // TILE):
         _rough_tile(unit, tile, least, gap, codes, tables, rough)
         candidates = outside(rough.reshape(-1), rough_low, rough_high)
-        for point in range(TILE):
-            for person in range(len(unit)):
-                scores[point, person] = unit[person, tile * TILE + point]
-        shares, n_kept = _exact_shares(scores, weights, candidates), np.uint64(0)
-        kept = np.empty(len(shares), np.uint32)
-        for k in range(len(shares)):
-            kept[n_kept], shares[n_kept] = candidates[k], shares[k]
-            passed = np.uint64((shares[k] < low) | (shares[k] > high))
-            ends[kept[n_kept] // np.uint64(TILE) + np.uint64(1)] += passed
-            n_kept += passed
-        tiles.append((kept[:n_kept], shares))
+        for person in range(len(unit)):
+            for i, score in enumerate(unit[person, tile * TILE : (tile + 1) * TILE]):
+                scores[np.uint64(i), person] = score
+        tiles.append((candidates.astype(np.uint32), _exact_shares(scores, weights, candidates)))
+        n_candidates += len(candidates)
 
-    for row in range(len(codes)):  # from the order of the tiles into the order of the maps
-        ends[row + 1] += ends[row]
-    points, values = np.empty(ends[-1], np.intp), np.empty(ends[-1])
-    for tile, (kept, shares) in enumerate(tiles):
-        for k in range(len(kept)):
-            row, point = kept[k] // np.uint64(TILE), tile * TILE + kept[k] % TILE
-            points[ends[row]], values[ends[row]] = np.int64(row) * size + point, shares[k]
-            ends[row] += np.uint64(1)
-    return points, values
+    # From the order of the tiles into the order of the maps.
+    points, values = np.empty(n_candidates, np.intp), np.empty(n_candidates)
+    n_kept, done, one = np.uint64(0), np.zeros(len(tiles), np.uint64), np.uint64(1)
+    for row in range(len(codes)):
+        for tile in range(len(tiles)):
+            (places, shares), k = tiles[tile], done[tile]
+            origin = row * size + (tile - row) * TILE
+            while k < np.uint64(len(places)) and places[k] < (row + 1) * TILE:
+                share = shares[k]
+                points[n_kept], values[n_kept] = origin + places[k], share
+                n_kept, k = n_kept + np.uint64((share < low) | (share > high)), k + one
+            done[tile] = k
+    return points[:n_kept], values[:n_kept]

@@ -84,7 +84,8 @@ class _StepDown:
         self.sorted = np.sort(null, axis=1)
         self.ranks = np.array(list(map(count_reaching, self.sorted, null)), np.int32)
         # Each rearrangement's best rank at this depth or beyond, where a cluster has ended.
-        ranks = np.vstack([self.ranks + added * (null == 0), np.full(n, n + added)])
+        # At a depth that none reaches, all tie at the middle rank, as in the authors' permuco.
+        ranks = np.vstack([self.ranks, np.full(n, (n + added) // 2 + 1)])
         self.deeper = np.minimum.accumulate(ranks[::-1].astype(np.int32))[::-1]
 
     def pvalues(self, cluster: Array) -> Array:

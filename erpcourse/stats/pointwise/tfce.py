@@ -36,7 +36,7 @@ def enhance(
     model: Model, maps: Array, graph: Graph, extent: float = 0.5, height: float = 2
 ) -> Array:
     """Return the TFCE scores of one map of `model`'s statistic, or of a stack of them."""
-    values = maps.reshape(-1, graph.size)
+    values = np.asarray(maps, float).reshape(-1, graph.size)
     heights = np.maximum(model.orient(values), 0)
     power = (height + 1) / (2 if model.kind == "F" else 1)  # an F map is integrated over √F
     with np.errstate(over="ignore"):
@@ -59,7 +59,9 @@ def tfce_test(
     links = graph or Graph.of(None, model.statistic.shape)
 
     def largest(maps: Array) -> Array:
-        return np.abs(enhance(model, maps, links, extent, height)).reshape(len(maps), -1).max(1)
+        few = np.array_split(maps, min(maps.size // 2**16 + 1, len(maps)))  # to stay in the cache
+        scores = (enhance(model, part, links, extent, height) for part in few)
+        return np.concatenate([np.abs(part).reshape(len(part), -1).max(axis=1) for part in scores])
 
     null = map_permutations(model, draws, largest, n_jobs, progress="TFCE" if progress else "")
     score = enhance(model, model.statistic, links, extent, height)

@@ -34,6 +34,7 @@ def from_the_head(observed, maps, cut, enumerated):
         cluster = np.pad(observed[row, part], (0, null.shape[1] - part.stop + part.start))
         family = null if enumerated else np.vstack([null, cluster])
         ranks, own = stats.rankdata(-family, "max", axis=0), np.sum(family >= cluster, axis=0)
+        ranks[:, -1] = own[-1] = np.ceil(stats.rankdata(family[:, -1])[0])  # all zeros
         steps = np.array([np.mean(ranks[:, own >= rank].min(axis=1) <= rank) for rank in own])
         pvalue[row, part] = [steps[own <= rank].max() for rank in own[: part.stop - part.start]]
     return pvalue
@@ -62,7 +63,7 @@ def test_equals_the_definition(shape, alternative, count, effect):
 def test_equals_permuco(data_dir):
     theirs = pd.read_csv(data_dir / "permuco" / "visibility.csv")
     with np.load(data_dir / "attention.npz") as recording:
-        model = f_model(recording["data"], [2, 2, 2], [0])
+        model = f_model(recording["data"], [2, 2, 2], [2])  # visibility varies fastest
     np.testing.assert_allclose(model.statistic[0], theirs["F"], rtol=1e-4)
     draws = Rearrangements(np.loadtxt(data_dir / "permuco" / "signs.txt"), False)
     np.testing.assert_allclose(depth_test(model, draws).pvalue[0], theirs["p_depth"].fillna(1))

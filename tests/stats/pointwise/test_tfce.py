@@ -75,6 +75,7 @@ def test_mne_approaches_our_scores_as_its_step_shrinks(rng):
 
 @pytest.mark.parametrize("alternative", list(SIGNS))
 @pytest.mark.parametrize("effect", [1, 1e6])
+@pytest.mark.filterwarnings("ignore:The tested values do not vary")
 def test_p_values_equal_brute_force(rng, alternative, effect):
     x = rng.normal(size=(6, 2, 5))
     x[:, 0, 1:3] += effect * SIGNS[alternative][0]
