@@ -21,8 +21,8 @@ from .dependence import (
     Dependence,
     expected,
     observed,
-    participant_products,
     pooled_difference,
+    variation,
 )
 from .orthogonality import NEGATIVE_WEIGHT
 from .selection import compared_cells, peak_region, region
@@ -147,23 +147,21 @@ def check_assumptions(
         for method in METHODS
         if method != "agat" or erps.n_trials is not None
     }
-    products = {method: participant_products(roi, masks) for method, roi in rois.items()}
-    if not products["agaga"].any():
+    seen = {method: variation(roi, masks) for method, roi in rois.items()}
+    if not seen["agaga"].products.any():
         raise ValueError("Participants do not differ in the search region. Is the channel flat?")
     means = cells / sizes[:, None, None]
     contrasts = np.array([a - b for a, b in itertools.combinations(means, 2)])
     *place, peak = (axis[0] for axis in rois["agaga"].index)
     waves = np.tensordot(means, erps.data[:, :, *place, search[-1]])
-    trials, noise, between = _design_checks(erps, cells, contrasts, products["agaga"][0])
+    trials, noise, between = _design_checks(erps, cells, contrasts, seen["agaga"].products[0])
     checks = [trials, noise, between, *_agreement(waves, peak - search[-1][0], erps.sfreq)]
 
     pooled = pooled_difference(erps, columns)
     problems = {} if "agat" in rois else {"agat": "there are no trial counts"}
     independence = {}
     for method, roi in rois.items():
-        found = [
-            observed(roi.weights, c, products[method], masks, len(contrasts)) for c in contrasts
-        ]
+        found = [observed(roi.weights, c, seen[method], masks, len(contrasts)) for c in contrasts]
         independence[method] = _independence(METHODS[method], found, sizes.min())
         implied = [expected(erps, roi.weights, c, masks) for c in contrasts]
         r = max((abs(x.r) for x in implied if x.clear), default=0)
@@ -211,7 +209,7 @@ def _independence(name: str, found: list[Dependence], n: int) -> Check:
         status = "inconclusive"
         detail += f", give or take {min(worst.margin, 1):.2f}, from too few participants to tell"
     elif not worst.clear and r > MAX_CORRELATION:
-        detail += ", which is within sampling error"
+        detail += ", which is within sampling error, or too weak to bias this search"
     return Check(f"Independence of {name}", r, status, detail)
 
 

@@ -15,6 +15,7 @@ from scipy import special
 from ..._checks import Array, listing
 from ...erps import ERPs
 from ..cautions import Caution
+from .arrays import combine, find_peak
 
 if TYPE_CHECKING:
     from .results import ROI
@@ -24,6 +25,7 @@ MAX_CORRELATION = 0.15
 # For the whole search and for each part of it: the smallest estimate that matters, and how often
 # chance may pass for dependence. Half of all estimates fall short, so the first is below the limit.
 _WHOLE, _PART = (0.1, 0.015), (0.3, 0.002)
+_LEAST_SHIFT = 0.15  # of t, estimated as r × pull; false positives reach 7.5% at a true 0.46
 
 
 class Dependence(NamedTuple):
@@ -34,12 +36,25 @@ class Dependence(NamedTuple):
     clear: bool
 
 
-def participant_products(roi: ROI, strata: Sequence[Array]) -> Array:
-    """Return the products of each participant's departures from the mean of their stratum.
+class Variation(NamedTuple):
+    """How participants vary where a region was searched for.
 
-    The result is part × participant × condition × condition. The parts are the whole search,
-    each half of its times, and the chosen channel.
+    Attributes
+    ----------
+    products : array, part × participant × condition × condition
+        Of their departures from their stratum's mean. The parts are the whole search, each half
+        of its times, and the chosen channel.
+    pull : float
+        By how many standard errors noise raises the value at the peak, because it is the peak.
+        It is about 2 in a wide search of noise, and near 0 on a strong, sharp component.
     """
+
+    products: Array
+    pull: float
+
+
+def variation(roi: ROI, strata: Sequence[Array]) -> Variation:
+    """Measure the variation within `strata`, which are masks of participants."""
     region: tuple[Any, ...] = np.ix_(*roi.search)
     data = roi.erps.data[:, :, *region]
     residuals = np.zeros(data.shape)
@@ -52,16 +67,32 @@ def participant_products(roi: ROI, strata: Sequence[Array]) -> Array:
     if data.shape[2] > 1:
         parts.append(residuals[:, :, roi.search[0] == roi.index[0][0]])
     flat = [part.reshape(*part.shape[:2], -1) for part in parts]
-    return np.array([x @ x.swapaxes(1, 2) / x.shape[-1] for x in flat])
+    products = np.array([x @ x.swapaxes(1, 2) / x.shape[-1] for x in flat])
+    noise = combine(flat[0], roi.weights)
+    return Variation(products, _pull(roi.wave[region].ravel(), noise, roi.polarity))
+
+
+def _pull(wave: Array, noise: Array, polarity: str) -> float:
+    """Search again with each participant's `noise` added and subtracted, as large as everyone's."""
+    error, sizes = np.linalg.norm(noise, axis=0), np.linalg.norm(noise, axis=1)
+    if not sizes.any():
+        return 0.0
+    noise = noise[sizes > 0] * (np.linalg.norm(sizes) / sizes[sizes > 0, None])
+    noise = np.vstack([noise, -noise])
+    peaks = find_peak(wave + noise, polarity)
+    at_peak = noise[np.arange(len(noise)), peaks]
+    side = {"positive": 1, "negative": -1}.get(polarity, np.sign(wave[peaks] + at_peak))
+    return float(np.mean(side * at_peak / np.where(error > 0, error, np.inf)[peaks]))
 
 
 def observed(
-    weights: Array, contrast: Array, products: Array, strata: Sequence[Array], n_tests: int = 1
+    weights: Array, contrast: Array, seen: Variation, strata: Sequence[Array], n_tests: int = 1
 ) -> Dependence:
     """Return the dependence over the whole search, or else in a part where only it is clear."""
+    harmless = _LEAST_SHIFT / max(seen.pull, _LEAST_SHIFT)
     found = [
-        _estimate(weights, contrast, part, strata, least, chance / n_tests)
-        for part, (least, chance) in zip(products, [_WHOLE] + [_PART] * 3)
+        _estimate(weights, contrast, part, strata, max(least, harmless), chance / n_tests)
+        for part, (least, chance) in zip(seen.products, [_WHOLE] + [_PART] * 3)
     ]
     return next((part for part in found if part.clear), found[0])
 
@@ -114,12 +145,13 @@ def _estimate(
 
 
 def _sum_of_means(samples: list[Array]) -> tuple[float, float, float]:
-    """Return the sum of the samples' means, its standard error, and Welch's degrees of freedom."""
+    """Return the sum of the samples' means, its standard error, and its degrees of freedom."""
     n = np.array([len(x) for x in samples])
     # Residuals sum to zero, so their products vary less than independent values would.
     errors = np.array([x.var(ddof=1) for x in samples]) / n * (n - 1) / (n - 2) + 1e-30
     df = errors.sum() ** 2 / (errors**2 / (n - 2)).sum()
-    return sum(x.mean() for x in samples), np.sqrt(errors.sum()), df
+    # Welch's df are too many just when a small group happens to vary little.
+    return sum(x.mean() for x in samples), np.sqrt(errors.sum()), min(df, len(n) * (n.min() - 2))
 
 
 def pooled_difference(erps: ERPs, cells: Sequence[int]) -> tuple[Caution, ...]:

@@ -177,10 +177,7 @@ def _correlated(roi: ROI, contrast: Array, strata: list[Array], between: bool) -
                 f"difference (expected r = {found.r:.2f})"
             )
             return [Caution(cause, f"Use method={remedy}; see check_assumptions.")]
-    if all(len(axis) == 1 for axis in roi.search):
-        return []  # one point leaves nothing to choose
-    products = dependence.participant_products(roi, strata)
-    found = dependence.observed(roi.weights, contrast, products, strata)
+    found = dependence.observed(roi.weights, contrast, dependence.variation(roi, strata), strata)
     if not found.clear:
         return []
     cause = (

@@ -67,10 +67,23 @@ def test_the_estimate_is_the_correlation_that_theory_gives(rng):
     covariance = np.array([[3.0, 0.8], [0.8, 1.0]])
     data = rng.multivariate_normal([0, 0], covariance, (200, 1, 100)).transpose(0, 3, 1, 2)
     roi, everyone = erp.select_roi(make(data)), [np.ones(200, bool)]
-    products = dependence.participant_products(roi, everyone)
-    found = dependence.observed(roi.weights, np.tile([1, -1], (200, 1)), products, everyone)
+    seen = dependence.variation(roi, everyone)
+    found = dependence.observed(roi.weights, np.tile([1, -1], (200, 1)), seen, everyone)
     wanted = erp.selection_covariance(np.eye(2), [1, 1], [1, -1], covariance).correlation
     assert found.clear and abs(found.r - wanted) < 2 * found.margin < 0.05
+
+
+def test_a_correlation_is_harmless_where_noise_cannot_move_the_peak(rng):
+    data = rng.normal(size=(30, 2, 1, 60)) * [[[1.6]], [[1]]]
+    assert run(make(data)).warnings
+    assert not run(make(data + 9 * (np.arange(60) == 20))).warnings
+    assert not run(make(data[..., :1])).warnings
+
+
+def test_the_real_n170_draws_no_warning(faces):
+    search = {"polarity": "negative", "tmin": 0.11, "tmax": 0.2, "channels": ["PO7", "PO8"]}
+    roi = erp.select_roi(faces, method="agaga", conditions=["Faces", "Cars"], **search)
+    assert not erp.roi_test(faces, roi, "Faces", "Cars").warnings
 
 
 @given(st.floats(0.2, 3), st.floats(0.01, 100), st.permutations(range(4)))
