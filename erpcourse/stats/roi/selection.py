@@ -140,7 +140,7 @@ def peak_region(
     wave = _weighted(erps.data, weights)
     searched = wave[np.ix_(*search)]
     peak = np.unravel_index(roi_arrays.find_peak(searched.ravel(), sign), searched.shape)
-    *place, centre = (axis[i] for axis, i in zip(search, peak))
+    *place, centre = (int(axis[i]) for axis, i in zip(search, peak))
     half = int(width / 2 * erps.sfreq + 1e-3) if width else 0
     samples = np.arange(max(centre - half, 0), min(centre + half + 1, len(erps.times)))
     chosen = (*(np.array([i]) for i in place), samples)

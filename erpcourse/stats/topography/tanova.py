@@ -133,7 +133,7 @@ def tanova(
         f"difference {label} with that obtained by {how}"
     )
     cautions += [_RESTRICTION] * (bool(restrict) and null == "shuffle")
-    about = {"method": "TANOVA", "label": label, "procedure": procedure}
+    about: dict[str, Any] = {"method": "TANOVA", "label": label, "procedure": procedure}
     result = run_test(first, data, draws, cautions, **options, **scheme, **about)
     if not restrict:
         return announced(result)

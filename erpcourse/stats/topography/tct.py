@@ -131,7 +131,7 @@ def consistency_test(
         f"{each} {OURS} It assumes independent observations with symmetric noise.",
     }[null]
     draws = draw(null, data.shape, n_permutations, rng)
-    about = {"method": "TCT", "label": label, "procedure": procedure, "null": null}
+    about: dict[str, Any] = {"method": "TCT", "label": label, "procedure": procedure, "null": null}
     return run_test(part, data, draws, cautions, **options, **about)
 
 
