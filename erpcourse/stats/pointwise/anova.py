@@ -63,15 +63,19 @@ def anova(
     Effect
         F, uncorrected p and degrees of freedom, ready for any correction.
     """
-    result = _anova(erps, effect, equal_var, greenhouse_geisser, erps)
+    result = _anova(erps, effect, equal_var, greenhouse_geisser)
     warn_if_flat(result.model, erps.channels)
     return result
 
 
 def _anova(
-    erps: ERPs, effect: str | None, equal_var: bool, greenhouse_geisser: bool, source: ERPs
+    erps: ERPs,
+    effect: str | None,
+    equal_var: bool,
+    greenhouse_geisser: bool,
+    source: ERPs | None = None,
 ) -> Effect:
-    """Test `erps`, which are `source` or the means of its points."""
+    """Test `erps`, which may be the means over some points of `source`."""
     check_erps(erps)
     groups = tuple(dict.fromkeys(erps.groups or ()))
     groups = groups if len(groups) > 1 else ()
@@ -87,8 +91,12 @@ def _anova(
         greenhouse_geisser = not groups and model.df_effect > 1
     counts = None if erps.n_trials is None else erps.n_trials[:, cells]
     cautions, tail = noise_cautions(model, groups, counts, equal_var, greenhouse_geisser)
+    if source is not None and equal_var and not cautions and (groups or model.df_effect > 1):
+        # One value each says little about variances, and the whole recording says more.
+        whole = f_model(source.data[:, cells], levels, within, numbers, model.between)
+        cautions = noise_cautions(whole, groups, counts, True, greenhouse_geisser, skew=False)[0]
     weights = np.einsum("en,sc->esnc", model.effect_rows(), model.contrasts)[..., np.argsort(cells)]
-    cautions = power_cautions(source, weights) or cautions
+    cautions = power_cautions(source or erps, weights) or cautions
     announce(caution for caution in cautions if caution.parametric)
 
     # Each participant's cells, averaged over the factors outside the effect.
@@ -268,7 +276,7 @@ def mean_amplitude_anova(
         warnings.filterwarnings("ignore", ".*looks like volts")  # a small mean does
         design = {name: getattr(region, name) for name in _DESIGN}
         means = ERPs(amplitudes[..., None, None], times=[0], channels=["mean"], **design)
-    test = _anova(means, effect, equal_var, greenhouse_geisser, region)
+    test = _anova(means, effect, equal_var, greenhouse_geisser, erps)
     if test.flat.any():
         raise ValueError(
             f"The mean amplitude of {listing(region.channels, 8)} has no error variance, so F is "

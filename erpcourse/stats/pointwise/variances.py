@@ -18,9 +18,12 @@ from .slopes import Slope
 _TAIL = 0.001  # corrections look far into the tail, where unequal noise does most harm
 _MOST_INFLATION = 1.5
 _CHANCE = 0.005
+_CHANCE_OF_GROUPS = 0.02  # for a map; only a harmful difference counts, which is about half of them
+_OUTLYING = 3.5  # times the median participant's standard deviation
 _LARGE_GROUP = 20  # from here on, Welch's degrees of freedom hold far into the tail
 _LEVELS = "The differences between levels are not equally variable"
 _REMEDY = "Give equal_var=False."
+_UNAFFECTED = "Permutation tests are not affected by this."
 
 
 def noise_cautions(
@@ -29,6 +32,7 @@ def noise_cautions(
     n_trials: Array | None,
     equal_var: bool,
     greenhouse_geisser: bool = False,
+    skew: bool = True,
 ) -> tuple[tuple[Caution, ...], tuple[Caution, ...]]:
     """Return the cautions about an effect, and those that concern only its smallest p values.
 
@@ -40,7 +44,7 @@ def noise_cautions(
     if not equal_var:
         repaired = list(found) if min(model.sizes) < _LARGE_GROUP else of_levels
     cautions = [c._replace(parametric=c not in repaired) for c in found] if equal_var else []
-    return (*cautions, *skewed(model)), tuple(map(in_the_tail, repaired[:1]))
+    return (*cautions, *(skewed(model) if skew else ())), tuple(map(in_the_tail, repaired[:1]))
 
 
 def in_the_tail(caution: Caution) -> Caution:
@@ -62,7 +66,9 @@ def uneven_scatter(model: Slope, predictor: str) -> tuple[Caution, ...]:
     noise /= np.maximum(1 - model.leverage, 1e-12)
     if np.ptp(say) < 1e-9 or not _inflated(model, 1, 1, bias=say @ noise / noise.mean()):
         return ()
-    if Slope(np.sqrt(noise)[:, None], say, alternative="greater").pvalue > _CHANCE:
+    sd = np.sqrt(noise)[:, None]
+    trend = min(Slope(sd, say, alternative="greater").pvalue, Slope(sd, model.predictor).pvalue)
+    if trend > _CHANCE_OF_GROUPS / 2 and not _has_outlier(sd):
         return ()
     cause = (
         f"Participants are not equally variable: those furthest from the mean of {predictor} vary "
@@ -145,15 +151,17 @@ def _groups(
     noise = np.sqrt(np.einsum("nss->n", seen))[:, None, None]
     levene = f_model(noise, [1], [], model.groups, between=True)
     by_counts = harmful(expected)
-    if not by_counts and not _beyond_chance(levene, sizes.min() - 1):
+    chance = _CHANCE_OF_GROUPS if model.flat.size > 1 else _CHANCE
+    if not (by_counts or _chance(levene, sizes.min() - 1) < chance or _has_outlier(noise)):
         return None
     sd = np.sqrt(variances(seen))
     noisy, quiet = (f"{names[i]} (n = {sizes[i]})" for i in (sd.argmax(), sd.argmin()))
     ratio = f"{sd.max() / sd.min():.1f} times" if sd.max() < 100 * sd.min() else "far above"
     cause = f"The groups are not equally variable: the standard deviation of {noisy} is {ratio} "
     cause += f"that of {quiet}{', in line with their trial counts' * by_counts}"
-    remedy = _REMEDY + " max_statistic and cluster_mass are not affected." * (not model.between)
-    return Caution(cause, remedy, True, model.between)
+    if model.between or model.df_effect > 1:
+        return Caution(cause, _REMEDY)
+    return Caution(cause, f"{_REMEDY} {_UNAFFECTED}", permutation=False)  # signs flip
 
 
 def _levels(model: Model, seen: Array, expected: Array | None) -> Caution | None:
@@ -169,12 +177,19 @@ def _levels(model: Model, seen: Array, expected: Array | None) -> Caution | None
     shapes = (seen - size * np.eye(k) / k) / np.where(size > 0, size, 1)
     departure = Model(shapes.reshape(n, -1, 1), np.ones(1), None, False)
     by_counts, free = harmful(expected), (k * (k + 1) / 2 - 1) / k**2
-    if not by_counts and not _beyond_chance(departure, n - len(model.sizes), free):
+    if not by_counts and _chance(departure, n - len(model.sizes), free) >= _CHANCE:
         return None
     cause = f"{_LEVELS} (ε = {_sphericity(seen.mean(axis=0)):.2f} over all points)"
     cause += ", in line with their unequal trial counts" * by_counts
-    remedy = _REMEDY + " max_statistic and cluster_mass are not affected." * model.between
-    return Caution(cause, remedy, True, not model.between)
+    if model.between:
+        return Caution(cause, f"{_REMEDY} {_UNAFFECTED}", permutation=False)
+    return Caution(cause, _REMEDY)
+
+
+def _has_outlier(sd: Array) -> bool:
+    """Say whether someone varies far more than the others, and by more than those differ."""
+    low, median, high = np.percentile(sd, [25, 50, 75])
+    return bool(sd.max() > max(_OUTLYING * median, median + 6 * (high - low)))
 
 
 def _sphericity(covariance: Array) -> float:
@@ -188,7 +203,7 @@ def _inflated(model: Model, effect: float, error: float, bias: float = 1.0) -> b
     return bool(rate > _MOST_INFLATION * _TAIL)
 
 
-def _beyond_chance(test: Model, df: int, free: float = 1.0) -> bool:
-    """Test squared residuals with `df` degrees of freedom, whose dependence inflates F."""
+def _chance(test: Model, df: int, free: float = 1.0) -> float:
+    """Return p for squared residuals with `df` degrees of freedom, whose dependence inflates F."""
     f = test.statistic.item() * (df - 1) / df
-    return bool(special.fdtrc(test.df_effect * free, test.df_error * free, f) < _CHANCE)
+    return float(special.fdtrc(test.df_effect * free, test.df_error * free, f))

@@ -112,7 +112,7 @@ def test_greenhouse_geisser_silences_only_the_uncorrected_tests(rng):
 def test_permutation_is_a_remedy_in_mixed_designs(rng, assert_rate, effect, group_sd, level_sd):
     hits = 0
     for _ in range(200):
-        with pytest.warns(UserWarning, match="parametric p values.*max_statistic"):
+        with pytest.warns(UserWarning, match="parametric p values.*Permutation tests are not"):
             test = erp.anova(noise(rng, (8, 24), group_sd, level_sd), effect)
         result = erp.max_statistic(test, n_permutations=99, rng=rng)
         hits += result.significant.any()
