@@ -1,9 +1,14 @@
 """Exercises and predictions of lesson 10."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
 
+import erpcourse as erp
+
 from ..._checks import Array
-from ..checking import Code
+from ..checking import Choice, Code
 from ..predicting import Prediction
 from . import stats
 
@@ -11,6 +16,17 @@ from . import stats
 def _longest(p: Array) -> int:
     failures = np.flatnonzero(np.r_[True, p > 0.05, True])
     return int(np.diff(failures).max()) - 1
+
+
+@cache
+def _short(correction: str = "duration") -> dict[str, Any]:
+    trials = erp.simulate.movement(10, rng=3).pick(tmin=-1, tmax=0.5)
+    test = erp.tct(trials, null="sign_flip", correction=correction)
+    return {
+        "threshold_ms": 1000 * test.duration_threshold,
+        "first_ms": 1000 * test.periods[0][0],
+        "finds_it": False,
+    }
 
 
 EXERCISES = {
@@ -46,5 +62,47 @@ EXERCISES = {
             "That is evoked power: the part to take away.": lambda z: np.abs(z.mean(axis=0)) ** 2,
         },
     ),
+    "10.4": Code(
+        answer=_short,
+        unit="ms",
+        hint='Use null="sign_flip" and correction="duration". Read .duration_threshold.',
+        mistakes={
+            "The numbers are right. Is a run of 20 ms longer than the threshold?": lambda: (
+                _short() | {"finds_it": True}
+            ),
+            'That period is from the default, FDR. Give correction="duration".': lambda: _short(
+                "fdr"
+            ),
+        },
+    ),
+    "10.5": Choice(
+        letters="abcd",
+        answer="ad",
+        hint="Think of what the test could not have seen: weak activity, and varying phases.",
+        mistakes={
+            "A run starts where the response is large enough to see, not at its onset.": "abd",
+            "A burst whose phase varies cancels in the mean, so the TCT cannot rule it out.": "ac",
+            "One more: would the TCT have seen a burst whose arrows point in all directions?": "a",
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "10.1": Prediction(
+        question="Suppose that you keep only runs of three or more samples (over 8 ms). How many"
+        " of the 40 recordings will still show a false response?",
+        options=["About 2", "About 10", "More than 20"],
+        answer="More than 20",
+        explanation="Noise is smooth, so a fluke lasts for several samples. A rule of three in a "
+        "row removes the shortest specks, and leaves a false response in most "
+        "recordings.",
+    ),
+    "10.2": Prediction(
+        question="The slider lines up the phases, and leaves the burst's size alone. Which power"
+        " will grow?",
+        options=["That of single trials", "That of their average", "Both"],
+        answer="That of their average",
+        explanation="Each arrow keeps its length, so the power of single trials is large whatever "
+        "the phases. Their mean grows from almost nothing as they line up, and the TCT "
+        "follows it. **The TCT sees only what survives averaging.**",
+    ),
+}

@@ -1,15 +1,30 @@
 """Exercises and predictions of lesson 11."""
 
+import warnings
+from functools import cache
+from typing import Any
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+import erpcourse as erp
+
 from ..._checks import Array
-from ..checking import Code, Number
+from ..checking import Choice, Code, Number
 from ..predicting import Prediction
 
 
 def _has_run(passes: Array, length: int) -> Array:
     return np.asarray(sliding_window_view(passes, length, axis=-1).all(axis=-1).any(axis=-1))
+
+
+@cache
+def _finding() -> dict[str, Any]:
+    study = erp.simulate.visual_experiment(density=31, rng=1).pick(tmin=0)
+    effect = erp.t_test(study, "baseline")
+    with warnings.catch_warnings(action="ignore"):
+        stw, strict = erp.successive_windows(effect), erp.bonferroni(effect)
+    return {"stw": stw.significant.sum(), "bonferroni": strict.significant.sum(), "shown": False}
 
 
 EXERCISES = {
@@ -56,5 +71,45 @@ EXERCISES = {
             ),
         },
     ),
+    "11.4": Code(
+        answer=_finding,
+        hint="Pass effect to each correction. The count is .significant.sum().",
+        mistakes={
+            "The counts are right. How often does STW mark something in pure noise?": lambda: (
+                _finding() | {"shown": True}
+            ),
+            "You counted pairs. Count the marked points.": lambda: (
+                _finding() | {"stw": _finding()["stw"] // 2}
+            ),
+        },
+    ),
+    "11.5": Choice(
+        letters="abcd",
+        answer="bc",
+        hint="How long are ten samples here, and how fast can the filtered EEG change?",
+        mistakes={
+            "Smoothing makes neighbouring samples more alike, so flukes last longer.": "bcd",
+            "Ten samples are ten witnesses only if they are independent.": "a",
+            "One more: ten samples span only 10 ms. How long does a fluke last?": "b",
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "11.1": Prediction(
+        question="Correlation makes Bonferroni, if anything, too *strict*. What will STW's "
+        "familywise error rate do as the correlation rises to 0.8?",
+        options=["Fall below 5%", "Stay near 5%", "Double", "Rise above 50%"],
+        answer="Rise above 50%",
+        explanation="It rises to about 60%. The formula counts on a second window passing only "
+        "rarely. With correlated noise, a window that follows a fluke is quite likely "
+        "to pass as well.",
+    ),
+    "11.2": Prediction(
+        question="Which window size will give the most false positives?",
+        options=["4 ms", "12 ms", "20 ms", "All the same"],
+        answer="4 ms",
+        explanation="Windows that are 4 ms apart are the most alike, and give a false effect in "
+        "most datasets. Whatever makes neighbours more alike makes STW worse, and a "
+        "filter does so too. Even 20 ms windows stay well above 5%.",
+    ),
+}

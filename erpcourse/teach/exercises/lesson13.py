@@ -1,10 +1,30 @@
 """Exercises and predictions of lesson 13."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
+
+import erpcourse as erp
 
 from ..checking import Choice, Code
 from ..predicting import Prediction
 from . import stats
+
+
+@cache
+def _interaction(corrected: bool = True) -> dict[str, Any]:
+    bank = erp.simulate.noise_bank(["CPz"])
+    wave = erp.simulate.effect_map(["CPz"], bank.times, size=-4, start=0.2, stop=0.7)
+    cells = [f"{e}/{c}" for e in ("high", "medium", "low") for c in ("clear", "blurred", "masked")]
+    signal = [size * wave for size in (0, 0, 0, 1, 1, 0.8, 2, 2, 1.6)]
+    study = bank.erps(
+        10, 30, conditions=cells, factors=["expectancy", "clarity"], signal=signal, rng=1
+    )
+    effect = erp.anova(study, "expectancy:clarity", equal_var=False)
+    p: Any = erp.max_statistic(effect).pvalue if corrected else effect.pvalue
+    return {"p": p.min(), "depends_on_clarity": "no evidence"}
+
 
 EXERCISES = {
     "13.1": Code(
@@ -53,5 +73,53 @@ EXERCISES = {
             "In b, subtracting across the two-level factor leaves one factor to shuffle.": "bce",
         },
     ),
+    "13.4": Code(
+        answer=_interaction,
+        hint='Test "expectancy:clarity" with equal_var=False, and pass that to erp.max_statistic.',
+        mistakes={
+            "That p is uncorrected. Take it from the result of erp.max_statistic.": lambda: (
+                _interaction(False)
+            ),
+            "That p is uncorrected, and is the smallest of 129. Use erp.max_statistic.": lambda: (
+                _interaction(False) | {"depends_on_clarity": "yes"}
+            ),
+            "The p value is right. But a test can miss an effect that is there.": lambda: (
+                _interaction() | {"depends_on_clarity": "no"}
+            ),
+            "The p value is right. Compare it with .05.": lambda: (
+                _interaction() | {"depends_on_clarity": "yes"}
+            ),
+        },
+    ),
+    "13.5": Choice(
+        letters="abcd",
+        answer="ac",
+        hint="Count the tests that involve tone. Are the three levels equally noisy?",
+        mistakes={
+            "More participants do not make the levels equally noisy.": "abc",
+            "One ANOVA holds many tests, and corrects for none of them.": "cd",
+            "One more: an average of 30 trials is noisier than one of 400.": "a",
+            "One more: each of the two spatial factors doubles the tests.": "c",
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "13.1": Prediction(
+        question="It is still a single ANOVA. With three such factors and no true effect at all,"
+        " how often will it give you something to report?",
+        options=["5%", "About 15%", "About a third of the time"],
+        answer="About a third of the time",
+        explanation="Each test is honest and errs 5% of the time. But each factor *doubles* the "
+        "number of tests that involve condition, and the ANOVA corrects for none of "
+        "them. With three factors you have eight chances.",
+    ),
+    "13.2": Prediction(
+        question="As people differ more, shuffling gives too many false positives with 24 "
+        "participants. What will 96 participants do?",
+        options=["Bring it back to 5%", "Change little", "Make it far worse"],
+        answer="Change little",
+        explanation="More people draw the same stretched cloud more densely, and it is still not "
+        "round. The shuffle errs nearly twice as often as it should with either number."
+        " Flipping signs stays near 5%.",
+    ),
+}

@@ -1,6 +1,11 @@
 """Exercises and predictions of lesson 14."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
+
+import erpcourse as erp
 
 from ..._checks import Array
 from ..checking import Choice, Code
@@ -14,6 +19,22 @@ def _bh_count(p: Array, q: float) -> int:
 
 def _under_line(p: Array, q: float) -> Array:
     return np.sort(p) <= q * np.arange(1, len(p) + 1) / len(p)
+
+
+@cache
+def _clusters() -> Any:
+    bank = erp.simulate.noise_bank(["Cz", "CPz", "Pz"])
+    n400 = erp.simulate.component_effect("N400", bank.channels, bank.times, size=6)
+    return erp.cluster_mass(erp.anova(bank.erps(10, 20, signal=n400, rng=1))).cluster_table()
+
+
+def _reading() -> dict[str, Any]:
+    table = _clusters()
+    return {
+        "significant": table.significant.sum(),
+        "start_ms": 1000 * table.tmin[0],
+        "start_tested": False,
+    }
 
 
 EXERCISES = {
@@ -60,5 +81,45 @@ EXERCISES = {
             "Fmax does license a claim about each point that it marks.": "a",
         },
     ),
+    "14.4": Code(
+        answer=_reading,
+        hint="Print erp.cluster_mass(effect).cluster_table(). Its times are in seconds.",
+        mistakes={
+            "The table lists every cluster. Count only those that are significant.": lambda: (
+                _reading() | {"significant": len(_clusters())}
+            ),
+            "The start is right, but in seconds. Multiply it by 1,000.": lambda: (
+                _reading() | {"start_ms": _clusters().tmin[0]}
+            ),
+            "The numbers are right. But a cluster's edge has no p value.": lambda: (
+                _reading() | {"start_tested": True}
+            ),
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "14.1": Prediction(
+        question="If power falls to 20%, what share of the published findings will be false?",
+        options=["5%, as α promises", "20%", "80%"],
+        answer="20%",
+        explanation="Of 100 real effects, 20 are found. Of 100 hypotheses with no effect, 5 are "
+        "significant. So 5 of the 25 findings are false. This is Fields and Kuperberg's"
+        " own example.",
+    ),
+    "14.2": Prediction(
+        question="Which method will have more power for a brief, tall spike?",
+        options=["Fmax", "Cluster mass", "They will be equal"],
+        answer="Fmax",
+        explanation="Fmax, by far. EEG noise is smooth, so it forms wide clusters by itself, and a "
+        "spike's few points rarely outweigh them. For a long, low swell the two trade "
+        "places: no point stands out, but together they weigh a lot.",
+    ),
+    "14.3": Prediction(
+        question="What will more participants do to the start of the bars?",
+        options=["Nothing, on average", "Move it earlier", "Move it later"],
+        answer="Move it earlier",
+        explanation="Most bars start late, since an effect rises gradually and its first part is "
+        'too small to cross the threshold. Add participants and the "onset" moves '
+        "earlier, though the brain has not changed.",
+    ),
+}
