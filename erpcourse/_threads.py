@@ -55,7 +55,9 @@ def with_progress(results: Iterable[Any], sizes: list[int], label: str) -> Itera
 
     if not THREADED:
         tqdm.monitor_interval = 0
-    with tqdm(total=sum(sizes), desc=label, unit="", delay=_PATIENCE, leave=False) as bar:
+    with tqdm(
+        total=sum(sizes), desc=label, unit="", delay=_PATIENCE, mininterval=1, leave=False
+    ) as bar:
         for result, size in zip(results, sizes):
             bar.update(size)
             yield result

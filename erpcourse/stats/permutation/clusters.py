@@ -159,9 +159,9 @@ def join(points: Array, values: Array, adjacent: Array, n_times: int) -> tuple[A
         links, n_links = np.empty(np.int64(n_runs) * steps.shape[1] + 1, np.int64), np.uint64(0)
         for run in runs[:n_runs]:
             point, sign = index(points[run] - origin), index(values[run] > 0)
-            row, time = point // width, point % width
+            own_row, time = point // width, point % width
             for column in range(steps.shape[1]):
-                other = np.int64(run_at[sign, steps[row, column] + time])
+                other = np.int64(run_at[sign, steps[own_row, column] + time])
                 links[n_links] = (np.int64(run) << 32) + other - 1  # two numbers in one write
                 n_links += np.uint64(other > start)  # and not left from an earlier map
         for link in links[:n_links]:
