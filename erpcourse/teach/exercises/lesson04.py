@@ -1,6 +1,10 @@
 """Exercises and predictions of lesson 4."""
 
+from typing import Any
+
 import numpy as np
+
+import erpcourse as erp
 
 from ..checking import Choice, Code
 from ..predicting import Prediction
@@ -8,6 +12,15 @@ from ..predicting import Prediction
 _TIMES = np.arange(-10, 80) / 100
 
 _BOUNDS = (_TIMES >= 0.15) & (_TIMES <= 0.25)
+
+
+def _oddball(*, sign: int = 1, rules_out: bool = True, **changes: Any) -> dict[str, object]:
+    names = ["Target", "Standard"]
+    study = erp.simulate.experiment("P300", conditions=names, amplitude=[10, 8], rng=3)
+    rule: dict[str, Any] = {"polarity": "positive", "tmin": 0.3, "tmax": 0.6, "width": 0.1}
+    result = erp.roi_test(study, erp.select_roi(study, **rule | changes), names[0], names[1])
+    return {"difference": sign * result.difference, "rules_out_4": rules_out}
+
 
 EXERCISES = {
     "04.1": Code(
@@ -52,5 +65,37 @@ EXERCISES = {
             ),
         },
     ),
+    "04.4": Code(
+        answer=_oddball,
+        hint="Give select_roi the polarity, and tmin, tmax and width in seconds.",
+        mistakes={
+            "The difference is right. Does 4 lie between the two ends of the interval?": (
+                lambda: _oddball(rules_out=False)
+            ),
+            "That is the peak sample alone. Give the window a width.": lambda: _oddball(width=0),
+            "Name the targets first, so that the test is targets minus standards.": (
+                lambda: _oddball(sign=-1)
+            ),
+            "The P300 is a positive peak.": lambda: _oddball(polarity="negative"),
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "04.1": Prediction(
+        question="At first the search covers a single sample, so there is no choice, and t is "
+        "centred on zero. As the search grows to the whole epoch, which histogram will move?",
+        options=["Both", "Only the difference wave's", "Only the AGAT's", "Neither"],
+        answer="Only the difference wave's",
+        explanation="The lowest point of the difference wave is where noise most resembles an "
+        "effect, and a longer search finds a better likeness. The AGAT's lowest point says "
+        "nothing about which condition is lower.",
+    ),
+    "04.2": Prediction(
+        question="If we keep only the dots furthest to the left, where will their average "
+        "height be?",
+        options=["Above zero", "Near zero", "Below zero"],
+        answer="Near zero",
+        explanation="At the left of the cloud, as everywhere, about as many dots lie above zero "
+        "as below it. A low AGAT is like a known total of two dice.",
+    ),
+}
