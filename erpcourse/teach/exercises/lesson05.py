@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..checking import Code, Number
+from ..checking import Choice, Code, Number
 from ..predicting import Prediction
 
 
@@ -43,5 +43,44 @@ EXERCISES = {
             "The trial counts matter too.": lambda *case: _tilt(*case, powers=(2, 0)),
         },
     ),
+    "05.4": Code(
+        answer=lambda: {"unequal": "trials", "choose_on": "agat"},
+        hint="Print the checks. Read the first sentence, the trial ratio and the noise ratio.",
+        mistakes={
+            "The targets' average is noisier, but look at the noise ratio of single trials.": (
+                lambda: {"unequal": "noise", "choose_on": "agat"}
+            ),
+            "The AGAGA gives 30 trials as much weight as 170. Read the first sentence again.": (
+                lambda: {"unequal": "trials", "choose_on": "agaga"}
+            ),
+        },
+    ),
+    "05.5": Choice(
+        letters="abcd",
+        answer="acd",
+        hint="For each, ask: is one grand average noisier than its weight allows for?",
+        mistakes={
+            "In (d), diverse people make a noisier grand average, however clean the trials.": "ac",
+            "In (c), are a toddler's trials likely to be as clean as an adult's?": "ad",
+            "Averaging all trials repairs unequal counts only. Look again at (c) and (d).": "a",
+            "In (b) the counts are equal, so the AGAGA is the AGAT.": "abcd",
+            "(a) averages the grand averages, though one has far fewer trials.": "cd",
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "05.1": Prediction(
+        question="As B gains trials, which cloud will tilt?",
+        options=["The AGAGA's", "The AGAT's", "Both", "Neither"],
+        answer="The AGAGA's",
+        explanation="B's grand average grows quiet, so both the AGAGA and A − B come to be mostly "
+        "A's noise. The AGAT turns A's weight down as fast as B grows quiet.",
+    ),
+    "05.2": Prediction(
+        question="Will the AGAT's cloud stay round this time?",
+        options=["Yes", "It will tilt, but less than the AGAGA's", "It will tilt just as much"],
+        answer="It will tilt just as much",
+        explanation="With equal counts the AGAT *is* the AGAGA. Twice the SD is four times the "
+        "variance, so it tilts the cloud as much as a trial ratio of 4 tilted the AGAGA's.",
+    ),
+}
