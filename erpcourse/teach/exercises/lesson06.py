@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..checking import Code
+from ..checking import Choice, Code
 from ..predicting import Prediction
 from . import stats
 
@@ -21,12 +21,12 @@ EXERCISES = {
         cases=lambda rng: [(rng.uniform(0, 0.1, 200), rng.random(200) < 0.6) for _ in range(3)],
         answer=lambda pvalues, inside: np.mean((pvalues <= 0.05) & inside),
         unit="proportion",
-        hint="A hit is significant and inside the effect. Divide by all the experiments.",
+        hint="A hit is significant and inside the effect. Divide by all the studies.",
         mistakes={
             "A significant test in the wrong place is a false positive, not a hit.": (
                 lambda pvalues, _: np.mean(pvalues <= 0.05)
             ),
-            "Experiments that missed the effect still count, as failures.": (
+            "Studies that missed the effect still count, as failures.": (
                 lambda pvalues, inside: np.mean(pvalues[inside] <= 0.05)
             ),
         },
@@ -43,5 +43,54 @@ EXERCISES = {
             ),
         },
     ),
+    "06.4": Code(
+        answer=lambda: {"significant": True, "inverted_is": "later"},
+        hint="Run select_roi and roi_test. Then compare the troughs' depths, and their times.",
+        mistakes={
+            "That is how it looks in the window. How deep is each condition's own trough?": (
+                lambda: {"significant": True, "inverted_is": "smaller"}
+            ),
+            "The two troughs are almost equally deep. Compare their times.": (
+                lambda: {"significant": True, "inverted_is": "larger"}
+            ),
+            "It is later. But run the test: a delay alone can make the voltages differ.": (
+                lambda: {"significant": False, "inverted_is": "later"}
+            ),
+        },
+    ),
+    "06.5": Choice(
+        letters="abc",
+        answer="b",
+        several=False,
+        hint="What would the authors have reported if the first window had been significant?",
+        mistakes={
+            "Each does alone. What is the chance that at least one is significant?": "a",
+            "With equal noise, the AGAT is blind to the difference. The fault lies elsewhere.": "c",
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "06.1": Prediction(
+        question="The peak moves away from 200 ms. Which is the smallest of these shifts that "
+        "costs the fixed window, on average, more than half of the effect?",
+        options=["10 ms", "30 ms", "60 ms"],
+        answer="30 ms",
+        explanation="The N170 is narrow. At 30 ms from its peak, only a third of its height is "
+        "left, or less. That is the average: noise can add or take away a microvolt in one study.",
+    ),
+    "06.2": Prediction(
+        question="At first the latency never varies. Suppose that you raise its SD to 30 ms. If "
+        "the effect is huge, will the fixed window's power come near 100%?",
+        options=["Yes", "No, it stops at about 75%", "No, it stops below 50%"],
+        answer="No, it stops below 50%",
+        explanation="It hits a ceiling of just over a quarter, which is how often it lies "
+        "inside the effect. Neither a larger effect nor more participants can raise that.",
+    ),
+    "06.3": Prediction(
+        question="When B is 60 ms late, will the test in the AGAT's window find a difference?",
+        options=["No, the peaks are the same size", "Yes, a large one"],
+        answer="Yes, a large one",
+        explanation="Both conditions are measured in one window. If it holds the peak of one, it "
+        "misses the peak of the other.",
+    ),
+}
