@@ -2,8 +2,10 @@
 
 import numpy as np
 
+import erpcourse as erp
+
 from ..._checks import Array
-from ..checking import Code, Number
+from ..checking import Choice, Code, Number
 from ..predicting import Prediction
 
 
@@ -14,6 +16,12 @@ def _biases(small: Array, large: Array, peak: int) -> tuple[float, float]:
 
 def _two_averages(rng: np.random.Generator) -> list[tuple[Array, Array, int]]:
     return [(3 * rng.normal(size=50), rng.normal(size=50), peak) for peak in (4, 17, 40)]
+
+
+def _noisy_targets(weight: float, larger: str) -> dict[str, object]:
+    design, variance = [[1, 0]] * 20 + [[0, 1]] * 80, [4] * 20 + [1] * 80
+    result = erp.selection_covariance(design, [weight, 1 - weight], [1, -1], variance)
+    return {"correlation": result.correlation, "larger": larger}
 
 
 EXERCISES = {
@@ -41,16 +49,59 @@ EXERCISES = {
         },
         rtol=0.01,
     ),
-    "07.3": Number(
-        answer=-(0.2**0.5),
-        hint="The design has 20 rows [1, 0] and 80 rows [0, 1]. What weight do the targets get?",
+    "07.3": Code(
+        answer=lambda: -(0.2**0.5),
+        hint="Her selection gives the targets no weight. Read `.correlation` from the result.",
         mistakes={
-            "That is the covariance. The question asks for the correlation.": -1 / 80,
-            "Check the sign: the test is targets minus standards.": 0.2**0.5,
-            "That selects on the 20 targets, not the 80 standards.": 0.8**0.5,
-            "The standards' noise is in the selection and in the test too.": 0.0,
+            "That is the covariance. The question asks for the correlation.": lambda: -1 / 80,
+            "Check the sign: the test is targets minus standards.": lambda: 0.2**0.5,
+            "That selects on the 20 targets, not the 80 standards.": lambda: 0.8**0.5,
+            "The standards' noise is in the selection and in the test too.": lambda: 0.0,
         },
         rtol=0.02,
     ),
+    "07.4": Code(
+        answer=lambda: _noisy_targets(0.2, "targets"),
+        hint="The AGAT's weights are the shares of the trials. Pass `noise=variance` too.",
+        mistakes={
+            "The correlation is positive: where the AGAT is high, so is targets minus standards.": (
+                lambda: _noisy_targets(0.2, "standards")
+            ),
+            "Only a correlation of zero favours neither.": lambda: _noisy_targets(0.2, "neither"),
+            "Those are the AGAGA's weights. Use each condition's share of the trials.": (
+                lambda: _noisy_targets(0.5, "targets")
+            ),
+            "That holds for equally noisy trials. Pass `noise=variance`.": (
+                lambda: {"correlation": 0.0, "larger": "neither"}
+            ),
+        },
+    ),
+    "07.5": Choice(
+        letters="abcd",
+        answer="bc",
+        hint="One bias favours the targets and one the standards. Which replies describe them?",
+        mistakes={
+            "In (a): every trial counts equally, so the standards supply most of the AGAT.": "abc",
+            "In (d) the averaging bias stays, with nothing to cancel it.": "bcd",
+            "One window is not enough, for the AGAGA has one too. Where does it tend to fall?": "b",
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "07.1": Prediction(
+        question="As Small gets fewer of the trials, the averaging bias grows. What will the "
+        "AGAT's selection bias do?",
+        options=["Stay near zero", "Undo about half of it", "Undo all of it", "Overshoot it"],
+        answer="Undo all of it",
+        explanation="The fewer trials Small has, the taller its own peak. But the less say it "
+        "has in the AGAT, so the more of that height it loses in the shared window.",
+    ),
+    "07.2": Prediction(
+        question="Was the AGAT's zero a lucky choice of counts? With 10 trials in Large, its "
+        "covariance will be:",
+        options=["Above zero", "Still zero", "Below zero"],
+        answer="Still zero",
+        explanation="Large gets more blocks, but each is thinner. Its stack always matches "
+        "Small's. Step 3 says why.",
+    ),
+}
