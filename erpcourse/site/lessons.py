@@ -4,6 +4,7 @@ import hashlib
 import itertools
 import json
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Collection, Sequence
@@ -11,6 +12,8 @@ from pathlib import Path
 from typing import Any
 
 Cell = dict[str, Any]
+_PAGE_LINK = re.compile(r"\[(?P<text>[^][]+)\]\(\.\./book/(?P<page>[\w/-]+)\.md(?P<anchor>[^)]*)\)")
+_IN_WORDS = r"\g<text> (in the book: \g<page>)"
 
 
 def course_root() -> Path:
@@ -38,11 +41,16 @@ def _edition(notebook: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(_sources(notebook)).encode()).hexdigest()[:12]
 
 
-def student_copy(lesson: Path, *, solutions: bool = True) -> dict[str, Any]:
-    """Return a lesson, stamped with its edition. The stamp outlasts the student's edits."""
+def student_copy(lesson: Path, *, solutions: bool = True, link: str = _IN_WORDS) -> dict[str, Any]:
+    """Return a lesson, stamped with its edition. The stamp outlasts the student's edits.
+
+    The book's other pages are not beside a copy, so links to them follow the template `link`.
+    """
     notebook = json.loads(lesson.read_text(encoding="utf-8"))
     notebook["metadata"]["erpcourse"] = {"edition": _edition(notebook)}
     notebook["cells"] = [c for c in notebook["cells"] if solutions or "solution" not in tags(c)]
+    for cell in notebook["cells"]:
+        cell["source"] = _PAGE_LINK.sub(link, "".join(cell["source"])).splitlines(keepends=True)
     return notebook
 
 
@@ -58,7 +66,8 @@ def _is_current(path: Path, fresh: dict[str, Any]) -> bool:
         if "erpcourse" in copy["metadata"]:
             return copy["metadata"]["erpcourse"] == fresh["metadata"]["erpcourse"]
         # The first release did not stamp its copies, so compare the cells that are only read.
-        return set(_sources(fresh, without=["exercise", "solution"])) <= set(_sources(copy))
+        theirs = {_PAGE_LINK.sub(_IN_WORDS, source) for source in _sources(copy)}
+        return set(_sources(fresh, without=["exercise", "solution"])) <= theirs
     except (OSError, ValueError, LookupError, TypeError):  # no longer a notebook
         return False
 

@@ -12,6 +12,18 @@ from .lessons import student_copy, write_notebook
 _KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
 # The kernel installs whichever of these it is not told that it has. start.js supplies them.
 _SUPPLIED = ["micropip", "piplite", "ipykernel", "comm", "pyodide-kernel", "jedi", "ipython"]
+# JupyterLab takes a relative link for a file of its own, but leaves one that starts with # alone.
+_LINK = r"[\g<text>](#book/\g<page>.html\g<anchor>)"
+# The script follows those links. Without the icon, a browser asks the server's root for one.
+_HEAD = b"""<link rel="icon" href="favicon.ico"><script>
+addEventListener("click", (event) => {
+  const link = event.target.closest?.('a[href^="#book/"]');
+  if (!link) return;
+  event.preventDefault();
+  event.stopPropagation();
+  open(`../../${link.getAttribute("href").slice(1)}`);
+}, true);
+</script>"""
 
 
 def write_lite(folder: Path, lessons: Iterable[Path], *, local: bool) -> None:
@@ -35,7 +47,7 @@ def write_lite(folder: Path, lessons: Iterable[Path], *, local: bool) -> None:
         files = Path(scratch) / "files"
         files.mkdir()
         for lesson in lessons:
-            notebook = student_copy(lesson)
+            notebook = student_copy(lesson, link=_LINK)
             notebook["metadata"]["kernelspec"] = _KERNEL
             write_notebook(notebook, files / lesson.name)
         (Path(scratch) / "jupyter-lite.json").write_text(json.dumps(config), encoding="utf-8")
@@ -45,6 +57,5 @@ def write_lite(folder: Path, lessons: Iterable[Path], *, local: bool) -> None:
     if done.returncode:
         output = (done.stdout + done.stderr).decode(errors="replace")
         raise ChildProcessError(f"JupyterLite did not build.\n{output[-3000:]}")
-    # With no icon named from the start, a browser asks the server's root for one, in vain.
-    page, icon = folder / "lab" / "index.html", b'<link rel="icon" href="favicon.ico"></head>'
-    page.write_bytes(page.read_bytes().replace(b"</head>", icon))
+    page = folder / "lab" / "index.html"
+    page.write_bytes(page.read_bytes().replace(b"</head>", _HEAD + b"</head>"))

@@ -24,7 +24,7 @@ SCRIPTS = Path(__file__).with_name("browser")
 
 _MARKERS = {"sys_platform": "emscripten", "python_version": "3.14", "extra": ""}
 _RUNTIME = ["pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip"]
-_NEEDED = ["numpy", "scipy", "matplotlib", "pandas", "joblib", "threadpoolctl", "micropip"]
+_NEEDED = "numpy scipy matplotlib pillow pandas joblib threadpoolctl micropip".split()  # noqa: SIM905
 _FROM_PYODIDE = [*_NEEDED, "h5py"]  # h5py reads only MATLAB's version 7.3 files
 _UNUSED = ["jedi", "jupyterlab-widgets", "widgetsnbextension"]  # large, and never needed there
 

@@ -55,4 +55,4 @@ def url(site, replaced):
 def pyodide(site):
     if not driving.has_pyodide():
         pytest.skip(driving.NO_PYODIDE)
-    return next(site.glob("python/pyodide-*"))
+    return next(site.glob("python/pyodide-*/pyodide.mjs")).parent

@@ -30,7 +30,7 @@ NO_PYODIDE = "needs a site with its own Pyodide: run `make book PYODIDE=DIR`"
 
 
 def has_pyodide():
-    return any(SITE.glob("python/pyodide-*"))
+    return any(SITE.glob("python/pyodide-*/pyodide.mjs"))
 
 
 def lessons():

@@ -7,6 +7,7 @@ import pytest
 from driving import exercises, feedback, lessons, submit
 
 from erpcourse import teach
+from erpcourse.io.datasets import SOURCES
 from erpcourse.site.python import OFFICIAL
 from erpcourse.teach import answers
 from erpcourse.teach.checking import exercise
@@ -164,6 +165,22 @@ def test_a_prediction_is_kept_and_its_answer_stays_folded(page, site, url):
         page.get_by_role("button", name="Download my answers").click()
     chosen = box.locator("label").last.text_content().strip()
     assert chosen in download.value.path().read_text(encoding="utf-8")
+
+
+def test_real_recordings_download_in_the_browser(
+    pyodide, page, url, replaced, data_dir, first_code
+):
+    """This machine's server stands in for the recordings' host."""
+    lesson, number, *_ = first_code
+    files = sorted((data_dir / "p3_mne").glob("*.fif"))
+    replaced |= {"/".join(["host", *SOURCES["p3_mne"], file.name]): file for file in files}
+    page.goto(url + page_of(lesson))
+    code = f"""import os, erpcourse.io.datasets as datasets
+os.environ["ERPCOURSE_OFFLINE"], datasets.HOST = "", "{url}host"
+sum(file.stat().st_size for file in erp.example_data("p3_mne").iterdir())"""
+    submit(form(page, number), code)
+    said = form(page, number).locator(".erp-output").text_content()
+    assert said.split()[-1] == str(sum(file.stat().st_size for file in files)), said
 
 
 def test_from_disk_run_says_what_it_needs(page, site, first_code):

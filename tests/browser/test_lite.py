@@ -8,6 +8,9 @@ import numpy as np
 import pytest
 from driving import PANEL, errors, lessons, move_a_slider, run_lesson, wait_for_kernel
 
+from erpcourse.site.lessons import student_copy
+from erpcourse.site.lite import _LINK
+
 pytestmark = pytest.mark.browser
 ASKED = os.environ.get("ERPCOURSE_LITE", "").split(",")
 
@@ -82,6 +85,20 @@ def test_a_new_build_keeps_a_students_edits(pyodide, page, url, replaced, tmp_pa
     assert "my_own_work" in text and "A new edition" not in text
     read = "name => jupyterapp.serviceManager.contents.get(name, {content: true})"
     assert "A new edition" in json.dumps(page.evaluate(read, untouched.name))
+
+
+def test_a_link_to_the_book_opens_its_page(pyodide, page, url, replaced, tmp_path):
+    lesson, copy = lessons()[0], tmp_path / "copy.ipynb"
+    notebook = json.loads(lesson.read_bytes())
+    notebook["cells"][0]["source"] = "[The way in](../book/welcome.md#here)"
+    copy.write_text(json.dumps(notebook), encoding="utf-8")
+    copy.write_text(json.dumps(student_copy(copy, link=_LINK)), encoding="utf-8")
+    replaced[f"lite/files/{lesson.name}"] = copy
+    page.goto(f"{url}lite/lab/index.html?path={lesson.name}")
+    wait_for_kernel(page)
+    with page.expect_popup() as opened:
+        page.get_by_role("link", name="The way in").click()
+    opened.value.wait_for_url(f"{url}book/welcome.html#here")
 
 
 @pytest.mark.parametrize("name", [p.name for p in lessons() if {"all", p.name[:2]} & set(ASKED)])

@@ -88,3 +88,18 @@ def test_a_copy_taken_from_the_repository_is_current(lab, tmp_path):
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine" / lesson.name).write_bytes(lesson.read_bytes())
     assert "out of date" not in lab()
+
+
+def test_links_to_the_books_pages_become_words(lab, tmp_path, monkeypatch):
+    text = "See [our\nnote](../book/replication/brooks.md#power) and [lesson 2](02_b.ipynb)."
+    lesson = tmp_path / "01_a.ipynb"
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)]), lesson)
+    monkeypatch.setattr(lessons, "lesson_files", lambda: [lesson])
+    lab()
+    copied = nbformat.read(tmp_path / "mine" / lesson.name, 4).cells[0].source
+    assert copied == "See our\nnote (in the book: replication/brooks) and [lesson 2](02_b.ipynb)."
+
+
+def test_no_copy_links_to_a_page_that_is_not_there():
+    for lesson in lessons.lesson_files():
+        assert "](../" not in json.dumps(lessons.student_copy(lesson)), lesson.name

@@ -55,6 +55,7 @@ def test_by_default_the_site_names_the_official_release_and_holds_the_rest(tmp_p
     assert settings["pyodide"] == python.OFFICIAL and settings["env"] == {}
     assert {"mne", "ipywidgets", "pyodide-kernel"} <= settings["packages"].keys()
     assert not list(folder.glob("pyodide-*/*"))
+    assert not {"numpy", "pillow", "jedi"} & settings["packages"].keys()
 
     zipfile.ZipFile(folder / settings["packages"]["erpcourse"]["file_name"]).extractall(tmp_path)
     code = "from erpcourse import teach; print(teach.__file__, teach.check('01.1', 90))"
