@@ -37,7 +37,8 @@ def _parser() -> argparse.ArgumentParser:
     text = "Run the analysis in a plan file, and write its report."
     add = commands.add_parser("analyze", help=text, description=text).add_argument
     add("plan", nargs="?", type=Path, metavar="PLAN", help="the plan file, such as plan.toml")
-    add("--out", type=Path, default="results", metavar="DIR", help="default: %(default)s")
+    add("--out", type=Path, metavar="DIR", help="default: results, or with --power, power")
+    add("--power", action="store_true", help="simulate the plan's [power] table; needs no data")
     add("--overwrite", action="store_true", help="replace earlier results in DIR")
     add("--init", metavar="PATTERN", help="start a plan for the files that match this pattern")
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._batches import as_seed, split, tabulate
-from .._checks import Seed, check_alpha, check_count, find, warn
+from .._checks import Seed, check_alpha, check_count, choose, find, warn
 from .._format import ms, span
 from ..erps import ERPs
 from ..montage import find_neighbors, has_position
@@ -38,6 +38,8 @@ def plan_study(
     center: str = "CPz",
     radius: float = 0.07,
     window: tuple[float, float] | None = None,
+    fixed_roi: str = "peak",
+    width: float | None = None,
     noise: NoiseBank | None = None,
     positions: Any = None,
     alpha: float = 0.05,
@@ -87,6 +89,10 @@ def plan_study(
         The channel where it is largest, and the metres at which it has fallen to 61%.
     window : (float, float), optional
         Seconds to search. By default the effect and three `latency_sd` on either side.
+    fixed_roi : {"peak", "window"}
+        "window" makes the fixed ROI the mean of the whole `window` and of every channel.
+    width : float, optional
+        Seconds that AGAT's region spans, within `window`. By default half of `duration`.
     noise : NoiseBank, optional
         From `simulate.bank_from_epochs` (a pilot) or `simulate.noise_bank` (the default). All of
         its channels are searched: narrow them with its ``pick``.
@@ -117,6 +123,7 @@ def plan_study(
         ("latency", latency, -5, 10, "seconds"),
         ("latency_sd", latency_sd, 0, 1, "seconds"),
         ("duration", duration, 0.001, 10, "seconds"),
+        ("width", 0 if width is None else width, 0, 10, "seconds"),
     ]:
         if not isinstance(value, numbers.Real) or not low <= float(value) <= high:
             raise ValueError(f"{name} must be from {low:g} to {high:g} {unit}, not {value!r}.")
@@ -175,6 +182,8 @@ def plan_study(
         duration=duration,
         center=center,
         radius=radius,
+        whole=choose(fixed_roi, ("peak", "window"), "fixed_roi") == "window",
+        width=duration / 2 if width is None else width,
         bank=bank,
         people=people,
         guessed=guessed,

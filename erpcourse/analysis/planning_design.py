@@ -36,6 +36,8 @@ class Design:
     duration: float
     center: str
     radius: float
+    whole: bool  # whether the fixed ROI is all that is searched
+    width: float
     bank: NoiseBank
     people: NoiseBank | None  # one "trial" of it is what sets one person's waveform apart
     guessed: bool  # whether `people` is the default
@@ -51,9 +53,14 @@ class Design:
 
     @property
     def fixed(self) -> slice:
-        """The samples at which the expected effect has at least half of its height."""
-        half = self.duration / 4
+        """The fixed ROI's samples: all, or those where the expected effect has half its height."""
+        half = np.inf if self.whole else self.duration / 4
         return samples_in(self.bank.times, self.latency - half, self.latency + half)
+
+    @property
+    def sites(self) -> tuple[str, ...]:
+        """The fixed ROI's channels."""
+        return tuple(self.bank.channels) if self.whole else (self.center,)
 
     def __call__(self, rng: np.random.Generator, n: int) -> Outcomes:
         """Simulate the largest sample; smaller ones are its first participants."""
@@ -94,12 +101,12 @@ class Design:
         weights = roi_arrays.weights("agat", self.counts)
         wave = roi_arrays.combine(data.mean(axis=2).reshape(n, 2, -1), weights)
         channel, time = np.divmod(roi_arrays.find_peak(wave, self.polarity), len(times))
-        half = int(self.duration / 4 / (times[1] - times[0]) + 1e-3)
-        center = self.bank.channels.index(self.center)
+        half = int(self.width / 2 / (times[1] - times[0]) + 1e-3)
+        sites = [self.bank.channels.index(name) for name in self.sites]
 
         def means(values: Array) -> list[Array]:
             chosen = roi_arrays.window_mean(values[each, :, :, channel], time[:, None], half)
-            return [values[..., center, self.fixed].mean(axis=-1), chosen]
+            return [values[..., sites, self.fixed].mean(axis=(-2, -1)), chosen]
 
         overlaps = (
             [None] * 2 if true is None else [m.ravel() > 0 for m in means(true[:, None, None])]

@@ -23,6 +23,9 @@ class Plan(Plottable):
 
     _table: pd.DataFrame
     _design: Design
+    _method: str | None = None  # these three are what a plan file has chosen
+    _target: float = 0.8
+    _permutations: int = 5000
     _plotter = "planning.plot_plan"
 
     @property
@@ -59,12 +62,13 @@ class Plan(Plottable):
         """Return each measure, method and sample size, with its estimate and 95% interval."""
         return self._table.copy()
 
-    def summary(self, *, power: float = 0.8) -> pd.DataFrame:
+    def summary(self, *, power: float | None = None) -> pd.DataFrame:
         """Return, best first, each method's smallest sample with this `power`, or else the largest.
 
-        ``inflated`` marks a false positive rate whose 99.9% interval lies above α.
+        By default that is 80%, or a plan file's target. ``inflated`` marks a false positive rate
+        whose 99.9% interval lies above α.
         """
-        target = check_alpha(power, "power")
+        target = check_alpha(self._target if power is None else power, "power")
         rates = self._table.set_index(["method", "n_participants"])
         found, null = (rates[rates["measure"] == m] for m in ("power", "false positive rate"))
         floor = binomial_interval((null["estimate"] * null["n"]).round(), null["n"], 0.999)[0]
@@ -76,8 +80,10 @@ class Plan(Plottable):
         best = rows.drop_duplicates("method").sort_values(order, ascending=[True, False] * 2)
         return best.reset_index(drop=True)
 
-    def report(self, method: str | None = None, *, power: float = 0.8) -> Report:
-        """Write a preregistration paragraph for one `method`; by default the first of `summary`."""
+    def report(self, method: str | None = None, *, power: float | None = None) -> Report:
+        """Write a preregistration paragraph for one `method`: a plan file's, or else the best."""
+        method = self._method if method is None else method
+        power = self._target if power is None else power
         d, rows = self._design, self.summary(power=power).set_index("method")
         name = rows.index[0] if method is None else choose(method, METHODS, "method")
         row, times = rows.loc[name], d.bank.times
@@ -92,15 +98,16 @@ class Plan(Plottable):
         single = "a two-sided paired t test" if d.paired else "a two-sided Welch t test"
         every = f"run {single} at every sample {region}, and correct with"
         draws = "permutations" if d.paired else "wild bootstrap samples"
+        around = f"mean amplitudes in the {ms(d.width)} around it" if d.width else "amplitudes then"
         analyses = [
-            f"compare mean amplitudes from {span(*times[d.fixed][[0, -1]])} at {d.center} with "
-            + single,
+            f"compare mean amplitudes from {span(*times[d.fixed][[0, -1]])} at "
+            f"{', '.join(d.sites)} with {single}",
             f"find the most {d.polarity} point {region} in the aggregate grand average from trials "
-            f"(AGAT; Brooks et al., 2017), and compare mean amplitudes in the {ms(d.duration / 2)} "
-            f"around it, at that channel, with {single}",
-            f"{every} a max statistic test (5,000 {draws})",
-            f"{every} a cluster mass test (5,000 {draws}; cluster-forming threshold p = "
-            f"{THRESHOLD_P:g}; neighbours are adjacent channels at most 7.5 cm apart)",
+            f"(AGAT; Brooks et al., 2017), and compare {around}, at that channel, with {single}",
+            f"{every} a max statistic test ({self._permutations:,} {draws})",
+            f"{every} a cluster mass test ({self._permutations:,} {draws}; cluster-forming "
+            f"threshold p = {THRESHOLD_P:g}; neighbours are adjacent channels at most 7.5 cm "
+            "apart)",
             f"{every} the Benjamini-Hochberg false discovery rate procedure",
         ]
         permuted = f" of {d.n_permutations} {draws} each" if name in METHODS[2:4] else ""
@@ -136,5 +143,7 @@ class Plan(Plottable):
 
     def __repr__(self) -> str:
         table = self.summary().to_string(index=False, float_format="{:.1%}".format)
-        title = "Plan: the smallest sample with 80% power, or else the largest tried"
+        title = (
+            f"Plan: the smallest sample with {self._target:.0%} power, or else the largest tried"
+        )
         return "\nCAUTION: ".join([f"{title}\n{table}", *self.warnings])
