@@ -4,7 +4,7 @@ from ..checking import Choice, Code
 from ..predicting import Prediction
 
 
-def _weight(sd_a: float, sd_b: float, n_a: int, n_b: int, power: int = 2) -> float:
+def _weight(sd_a: float, sd_b: float, n_a: int, n_b: int, *, power: int = 2) -> float:
     return n_a / sd_a**power / (n_a / sd_a**power + n_b / sd_b**power)
 
 
