@@ -39,7 +39,7 @@ def window(effect: Effect, times: Array, negative_up: bool) -> Figure:
     """Draw the cells of an effect at its one channel, with these times shaded."""
     cells = Cells(effect.samples, effect.sample_groups, effect.weights).at((0,))
     fig, (axes,) = figure(1 + bool(cells.pairs()), squeeze=False)
-    style = {"window": (times[0], times[-1]), "negative_up": negative_up}
+    style: dict[str, Any] = {"window": (times[0], times[-1]), "negative_up": negative_up}
     unit, title = effect.erps.unit, effect.channels[0]
     cells.draw(axes[0], effect.times, ylabel=f"Amplitude ({unit})", title=title, **style)
     for ax in axes[1:]:

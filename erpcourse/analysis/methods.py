@@ -122,7 +122,10 @@ class Test:
             )
         how = search | given(spec, "width")
         roi = select_roi(erps, method=self.method, groups=self.groups, **how)
-        options = given(spec, "alternative") | {"groups": self.groups, "alpha": self.plan.alpha}
+        options: Table = given(spec, "alternative") | {
+            "groups": self.groups,
+            "alpha": self.plan.alpha,
+        }
         test = roi_test(erps, roi, *erps.conditions, **options)
         if self.method != "fixed":
             notes = [self._assumptions(search)]
@@ -195,7 +198,7 @@ class Test:
     def _latency(self) -> Finding:
         how = self.where | given(self.spec, "polarity", "fraction")
         name = self.spec.get("measure", "area_latency")
-        options = given(self.spec, "alternative") | {"groups": self.groups, "measure": name}
+        options: Table = given(self.spec, "alternative") | {"groups": self.groups, "measure": name}
         erps = self.erps
         test = latency_test(erps, *erps.conditions, confidence_level=self.level, **options, **how)
         with listening([]):  # the test does not use these

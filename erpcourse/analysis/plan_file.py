@@ -90,11 +90,14 @@ def read_plan(source: Source) -> PlanFile:
         name, (text, notices) = path.name, plan_text.load(path)
     else:
         raise TypeError(f"plan must be a path or a dictionary, not {type(source).__name__}.")
-    raw = plan_text.parse(text, name)
+    try:
+        raw = plan_text.parse(text, name)
+    except ValueError as error:
+        raise ValueError(" ".join([str(error), *notices])) from None
     if raw.get("format", keys.FORMAT) != keys.FORMAT:  # its other keys may mean something else
         raise ValueError(
             f"{name} has format = {keys.shown(raw['format'])}, but the only valid format is "
-            f"{keys.FORMAT}. If a later erpcourse wrote this plan, update erpcourse."
+            f"{keys.FORMAT}, with no quotes. If a later erpcourse wrote this plan, update."
         )
     mistakes = Mistakes()
     top = _table(raw, keys.TOP, ("format", "data", "test"), "Top of the plan", mistakes)
@@ -179,7 +182,7 @@ def _conflicts(test: Table, top: Table) -> Iterator[str]:
         yield "polarity must be 'positive' or 'negative' for a latency."
     if method == "tct" and max(len(sides), len(groups)) > 1:
         yield "the TCT takes one condition in compare, and at most one group in groups."
-    draws = test.get("n_permutations", top.get("n_permutations", PlanFile.n_permutations))
+    draws: Any = test.get("n_permutations", top.get("n_permutations", PlanFile.n_permutations))
     alpha = top.get("alpha", PlanFile.alpha)
     if method in keys.ONLY_FOR["n_permutations"] and alpha * (draws + 1) < 1:
         yield f"with n_permutations = {draws}, no p can reach alpha = {alpha:g}. Use 5000."

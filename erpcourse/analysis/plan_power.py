@@ -122,7 +122,7 @@ class Simulation:
         """Return the report and all that goes beside it, by file name."""
         page, table = Page(self.plan, "Power analysis"), simulated.to_frame()
         page.add("h2", f"Preregistration: {self.test['name']}")
-        page.cautions(simulated.warnings)
+        page.cautions([*self.plan.notices, *simulated.warnings])
         page.add("blockquote", simulated.report())
         page.add("h2", "Power and false positives")
         page.add("p", "The planned test, with 95% Monte Carlo intervals.", "lead")

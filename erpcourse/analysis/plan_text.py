@@ -41,7 +41,7 @@ def load(path: Path) -> tuple[str, list[str]]:
     try:
         return path.read_text(_encoding(path, None) or "utf-8").removeprefix("\ufeff"), []
     except UnicodeDecodeError:
-        notice = "The plan is not UTF-8, and was read as Western European text. Check its labels."
+        notice = "The plan was read as Western European text. If that is wrong, save it as UTF-8."
         return path.read_text("cp1252", "replace"), [notice]
     except ValueError:
         raise ValueError(f"{path.name} is not a plan. Save the plan as plain text.") from None

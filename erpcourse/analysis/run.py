@@ -85,10 +85,11 @@ class Analysis:
         return ", ".join(f"{name} ({n})" for name, n in Counter(self.erps.groups).items())
 
     def _trials(self) -> list[str]:
-        counts = [] if self.erps.n_trials is None else self.erps.n_trials.T
+        if self.erps.n_trials is None:
+            return []
         return [
             f"{name}: {n.mean():.0f} on average ({n.min()} to {n.max()})"
-            for name, n in zip(self.erps.conditions, counts)
+            for name, n in zip(self.erps.conditions, self.erps.n_trials.T)
         ]
 
     def _family(self) -> str:
@@ -173,6 +174,8 @@ def analyze(
         if out is not None:
             inputs = data.fingerprints(checked, simulation.files)
             _save(checked, out, simulation.report_files(simulated, inputs), overwrite, inputs)
+        for text in checked.notices:
+            warn(text)
         return simulated
     analysis = _run(checked)
     if out is not None:

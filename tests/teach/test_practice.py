@@ -1,6 +1,7 @@
-"""Lesson 15 without its recordings, and lesson 16 with settings other than its own."""
+"""Lesson 15 without its recordings, and lessons 16 and 17 with settings other than their own."""
 
 import json
+import re
 from pathlib import Path
 
 import pooch
@@ -13,14 +14,17 @@ from erpcourse.teach import practice
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 
 
-def run(lesson, **settings):
-    """Run a lesson's code, replacing its settings cell's values, and return its variables."""
+def run(lesson, until=None, **settings):
+    """Run a lesson's code up to a heading, with other settings, and return its variables."""
     (path,) = NOTEBOOKS.glob(f"{lesson}_*.ipynb")
     scope = {}
     for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+        source = "".join(cell["source"])
         if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), scope)
+            exec(source, scope)
             scope.update(settings)
+        elif until and until in source:
+            break
     return scope
 
 
@@ -57,32 +61,80 @@ def test_real_recordings_are_credited(said, data_dir):
     assert "Finos" in said[0] and "does not say so" in said[0]
 
 
-TWO_GROUPS = {
-    "GROUPS": ("odd", "even"),
-    "READING": {"groups": ["odd", "even"] * 10},
-}
-
-
-@pytest.mark.parametrize(
-    ("settings", "phrase", "significant"),
-    [
-        ({}, "AGAT", True),
-        ({"METHOD": "fixed window"}, "paired t test", True),
-        ({"METHOD": "clusters", "CHANNELS": None}, "cluster", True),
-        ({"METHOD": "max statistic", **TWO_GROUPS}, "odd", False),
-        ({"CONDITIONS": {"related": 0}, **TWO_GROUPS}, "Welch", False),
-    ],
-)
-def test_the_template_follows_its_settings(said, words, monkeypatch, settings, phrase, significant):
+@pytest.fixture
+def here(said, words, monkeypatch, tmp_path):
+    """Work in an empty folder, with the practice study already written."""
     monkeypatch.setattr(teach, "recordings", lambda name: words)
-    scope = run("16", **settings)
-    assert scope["np"].any(scope["result"].significant) == significant
-    assert phrase in said[-1] and erp.__version__ in said[-1]
-    assert "VEOG" in scope["notices"][0]
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
 
 
-def test_the_template_on_real_averages(said, words, data_dir, monkeypatch):
-    monkeypatch.setattr(teach, "recordings", lambda name: words)
-    files = data_dir / "faces" / "{participant}_{condition}ERP.txt"
-    run("16", FILES=files, CONDITIONS=["Faces", "Cars"], TMIN=0.11, TMAX=0.22, CHANNELS="P8")
-    assert "did not allow a check of: trial ratio" in said[-1]
+def test_the_template_takes_every_design(here, capsys):
+    reading = {
+        "conditions": {"far/word": "unrelated", "near/word": "related"},
+        "factors": ["meaning", "kind"],
+        "groups": ["odd", "even"] * 9 + ["odd"],
+        "covariates": {"age": list(range(20, 39))},
+        "exclude": ["13"],
+    }
+    pair, groups = {"compare": ["far/word", "near/word"]}, {"groups": ["even", "odd"]}
+    designs = [
+        pair | {"method": "agat", "polarity": "negative", "width": 0.1},
+        pair | groups | {"method": "fixed"},
+        {"compare": [pair["compare"]], "method": "fixed"},
+        {"effect": "meaning", "method": "fixed"},
+        {"effect": "meaning:group", "method": "cluster_mass", "n_permutations": 99},
+        pair | {"predictor": "age", "method": "fixed"},
+        pair | {"method": "latency", "polarity": "negative"},
+        {"compare": "far/word", "method": "tct", "n_permutations": 99, "channels": None},
+    ]
+    where = {"tmin": 0.25, "tmax": 0.55, "channels": ["Cz", "CPz", "Pz"]}
+    tests = [{"name": f"T{i}"} | where | design for i, design in enumerate(designs)]
+    scope = run("16", "The next cell writes everything", READING=reading, TESTS=tests)
+    checked = re.findall(r"t = (\S+) by hand, and (\S+) reported", capsys.readouterr().out)
+    assert len(checked) == 3 and all(ours == theirs for ours, theirs in checked)
+    report = scope["analysis"].report()
+    for phrase in ("19 participants", "8 tests", "AGAT", "Welch", "jackknife", erp.__version__):
+        assert phrase in report
+
+
+GROUPS_PLAN = """format = 1
+alpha = 0.1
+[data]
+files = "FILES"
+groups = GROUPS
+[[test]]
+name = "Groups"
+compare = "related"
+groups = ["a", "b"]
+method = "max_statistic"
+n_permutations = 199
+tmin = 0.25
+tmax = 0.45
+channels = ["Fz", "Cz"]
+[power]
+n_participants = [8, 12]
+n_trials = 25
+effect = -4
+individual_sd = 1
+center = "Fz"
+latency = "350 ms"
+n_experiments = 20
+n_permutations = 19
+"""
+
+
+def test_the_plan_that_lesson_17_saves_runs_in_lesson_16(here, words, monkeypatch):
+    text = GROUPS_PLAN.replace("FILES", str(words.files)).replace("GROUPS", str(["a", "b"] * 10))
+    (here / "my_plan_1.toml").write_text("an earlier draft")
+    tables = []
+    monkeypatch.setattr(teach, "table", tables.append)
+    scope = run("17", "## More trials", PLAN=text)
+    for phrase in ("in each group", "25 artefact-free", "max statistic", "−4", "Fz, Cz", "α = 0.1"):
+        assert phrase in scope["plan"].report().replace("-4", "−4")
+    assert tables[0]["False positives"].str.fullmatch(r"\S+% \(\S+% to \S+%\)").all()
+    assert (here / "my_plan_1.toml").read_text() == "an earlier draft"
+
+    scope = run("16", "## A real 2 × 2 study", PLAN="my_plan_2.toml")
+    assert scope["analysis"].tests["Groups"].label == "a − b in related"
+    assert (here / "results_1/plan_as_run.toml").read_text() == text
