@@ -38,5 +38,42 @@ EXERCISES = {
             ),
         },
     ),
+    "01.4": Code(
+        answer=lambda: {"smaller": "Tired", "more_trials_help": False},
+        hint="Compare the depths of the dips at 200 ms, with n_trials=50 and then with 500.",
+        mistakes={
+            "Trials shrink the noise, but not the blur from jitter. Try n_trials=500.": (
+                lambda: {"smaller": "Tired", "more_trials_help": True}
+            ),
+            "The N170 is negative, so the smaller peak is the one nearer zero.": (
+                lambda: {"smaller": "Rested", "more_trials_help": False}
+            ),
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "01.1": Prediction(
+        question="The slider starts at 16 trials. How many will you need to halve the noise "
+        "that is left?",
+        options=["32", "64", "256"],
+        answer="64",
+        explanation="Doubling the trials removes only about 30% of the noise. Halving it takes "
+        "four times as many.",
+    ),
+    "01.2": Prediction(
+        question="The waveform below is a grand average of pure noise, with no signal at "
+        "all. As you filter out more of the fast waves, will it look less like an "
+        "ERP, or more?",
+        options=["Less", "More"],
+        answer="More",
+        explanation="What remains is slow and smooth, and so are real components.",
+    ),
+    "01.3": Prediction(
+        question="Every trial below has a peak of exactly 8 µV, and there is no noise. Which"
+        " component's average will suffer more when the trials drift out of step?",
+        options=["The N170", "The P300", "Both alike"],
+        answer="The N170",
+        explanation="The N170 all but vanishes, because its narrow dips no longer overlap. The "
+        "broad P300 loses only a little.",
+    ),
+}

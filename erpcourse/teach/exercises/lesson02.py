@@ -1,8 +1,17 @@
 """Exercises and predictions of lesson 2."""
 
+import erpcourse as erp
+
 from ..checking import Code, Number
 from ..predicting import Prediction
 from . import stats
+
+
+def _counts() -> dict[str, int]:
+    effect = erp.t_test(erp.simulate.experiment("P300", amplitude=[9, 8], rng=2), "A", "B")
+    before, after = (effect.pvalue <= 0.05).sum(), erp.bonferroni(effect).significant.sum()
+    return {"before": int(before), "after": int(after), "shows_no_effect": False}
+
 
 EXERCISES = {
     "02.1": Number(
@@ -46,5 +55,38 @@ EXERCISES = {
             ),
         },
     ),
+    "02.4": Code(
+        answer=_counts,
+        hint="Count effect.pvalue <= 0.05, and then erp.bonferroni(effect).significant.",
+        mistakes={
+            "The counts are right. But a test with little power also finds nothing.": (
+                lambda: _counts() | {"shows_no_effect": True}
+            ),
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "02.1": Prediction(
+        question="With no effect, where will the p values of many experiments fall?",
+        options=["Mostly near 1", "Mostly near .5", "Evenly from 0 to 1"],
+        answer="Evenly from 0 to 1",
+        explanation="They spread evenly, though it takes thousands of experiments for the "
+        "histogram to look flat.",
+    ),
+    "02.2": Prediction(
+        question="We test one channel, and widen the period that we search. Will the error "
+        "rate rise faster or more slowly than the formula says?",
+        options=["Faster", "Just as it says", "More slowly"],
+        answer="More slowly",
+        explanation="Neighbouring samples tend to pass or fail together, so each new one is "
+        "less than a whole new chance.",
+    ),
+    "02.3": Prediction(
+        question="With 16 participants, the planned test usually finds a 2 µV effect. Will "
+        "doubling the sample let Bonferroni catch up with that?",
+        options=["No, nowhere near", "Yes, roughly", "It will be far ahead"],
+        answer="Yes, roughly",
+        explanation="Compare the planned test at 2 µV with 16 people, and Bonferroni at 2 µV "
+        "with 32. They are close.",
+    ),
+}

@@ -2,8 +2,18 @@
 
 import numpy as np
 
+import erpcourse as erp
+
 from ..checking import Code, Number
 from ..predicting import Prediction
+
+
+def _reading(alpha: float = 0.05) -> dict[str, int]:
+    study = erp.simulate.experiment("P300", n_participants=12, amplitude=[14, 8], rng=0)
+    effect = erp.t_test(study.pick(tmin=0.3, tmax=0.65), "A", "B")
+    clusters = erp.cluster_mass(effect, n_permutations=5000).clusters
+    return {"significant": sum(c.pvalue <= alpha for c in clusters), "gives_onset": False}
+
 
 EXERCISES = {
     "03.1": Number(
@@ -37,5 +47,47 @@ EXERCISES = {
             "That is the max statistic. Add up the t values in each cluster.": 5,
         },
     ),
+    "03.4": Code(
+        answer=_reading,
+        hint="Count the clusters in result.clusters whose pvalue is 0.05 or less.",
+        mistakes={
+            "The count is right. But the p value belongs to the mass, not to any one sample.": (
+                lambda: _reading() | {"gives_onset": True}
+            ),
+            "Crossing the threshold makes a cluster, not a significant one. Check each p.": (
+                lambda: _reading(alpha=1)
+            ),
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "03.1": Prediction(
+        question="Five of the six differences below are positive, and the other is small. "
+        "How many of the 64 arrangements will give a t at least as far from zero as"
+        " the real one?",
+        options=["1", "4", "16", "32"],
+        answer="4",
+        explanation="Flipping only the small negative one makes t larger. That and the real "
+        "data make two, and each has a mirror image.",
+    ),
+    "03.2": Prediction(
+        question="As you raise the threshold, will there be fewer clusters at every step?",
+        options=["Yes", "Not always"],
+        answer="Not always",
+        explanation="Small clusters vanish, but a large one can break into pieces.",
+    ),
+    "03.3": Prediction(
+        question="What shape will the null distribution of the largest mass have?",
+        options=["A bell", "Flat", "Lopsided, with a long tail"],
+        answer="Lopsided, with a long tail",
+        explanation="Most permutations manage only a small cluster, and a few manage a large "
+        "one. The real cluster lies far out in that tail.",
+    ),
+    "03.4": Prediction(
+        question="Will clusters have the most power for both effects?",
+        options=["For both", "Only for the long one", "Only for the brief one"],
+        answer="Only for the long one",
+        explanation="Mass rewards length. A brief effect makes a light cluster, however tall it"
+        " is.",
+    ),
+}
