@@ -24,6 +24,8 @@ section h1, section h2 { margin: 0; color: #005a8d; font-size: 1.5em; }
 section h1 { font-size: 2.4em; }
 section p, section li { margin: 0.4em 0; line-height: 1.35; }
 section img { width: 100%; height: 100%; object-fit: contain; }
+table { border-collapse: collapse; font-size: 0.85em; text-align: left; }
+th, td { padding: 0.3em 0.6em; border-bottom: 1px solid #ccc; }
 .question { font-size: 1.35em; }
 footer { display: flex; justify-content: space-between; gap: 1em; font-size: 0.6em; color: #555; }
 @page { size: 297mm 167mm; margin: 0; }
@@ -62,6 +64,18 @@ def _list(items: list[str]) -> str:
     return "<ul>" + "".join(f"<li>{item}</li>" for item in items) + "</ul>"
 
 
+def _block(markdown: str) -> str:
+    """Return a paragraph, a list or a table as HTML."""
+    if markdown.startswith("- "):
+        return _list([_inline(item) for item in markdown[2:].split("\n- ")])
+    if not markdown.startswith("|"):
+        return f"<p>{_inline(markdown)}</p>"
+    head, _, *body = (line.strip("| ").split("|") for line in markdown.splitlines())
+    rows = [("th", head), *(("td", row) for row in body)]
+    cells = ("".join(f"<{tag}>{_inline(text)}</{tag}>" for text in row) for tag, row in rows)
+    return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
+
+
 def _pictures(page: str, folder: Path) -> Iterator[str]:
     """Yield each figure in an output, with its picture embedded."""
     for tag in re.findall(r'<div class="erp-figure[^"]*">(<img [^>]*>)', page):
@@ -92,9 +106,9 @@ def _lesson(path: Path) -> Iterator[tuple[str, str]]:
             continue
         if cell["cell_type"] == "markdown":
             heading = [heading, *re.findall(r"^## (.+)", text, re.M)][-1]
-            if advice := re.search(r"^## (When to use.*)\n+((?s:.*?))(?=^[>#|]|\Z)", text, re.M):
+            if advice := re.search(r"^## (When to use.*)\n+((?s:.*?))(?=^[>#]|\Z)", text, re.M):
                 parts = advice[2].strip().split("\n\n")[:2]
-                yield advice[1], "".join(f"<p>{_inline(part)}</p>" for part in parts)
+                yield advice[1], "".join(map(_block, parts))
             continue
         for number in re.findall(r'teach\.predict\("([\d.]+)"\)', text):
             guess = look_up("prediction", number)[1]

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from erpcourse.plot.pictures import picture
-from erpcourse.site.slides import write_slides
+from erpcourse.site.slides import _block, write_slides
 from erpcourse.teach.exercises.lesson01 import PREDICTIONS
 
 
@@ -56,3 +56,10 @@ def test_a_deck_holds_each_figure_once_and_needs_no_other_file(slides):
     embedded = "data:image/webp;base64," + base64.b64encode(b"picture").decode()
     assert re.findall(r'src="(.*?)"', deck) == [embedded]
     assert 'alt="A &quot;dip&quot; &lt;here&gt;"' in deck
+
+
+def test_advice_may_be_a_list_or_a_table():
+    assert _block("- a\n- *b*") == "<ul><li>a</li><li><em>b</em></li></ul>"
+    assert _block("| a |\n|:--|\n| <b |") == (
+        "<table><tr><th>a</th></tr><tr><td>&lt;b</td></tr></table>"
+    )
