@@ -59,7 +59,8 @@ EXERCISES = {
     ),
     "09.4": Code(
         answer=_patient,
-        hint='Use erp.tct with null="sign_flip". The p value is .pvalue[0].',
+        hint='Use erp.tct with null="sign_flip" and no n_permutations. Give .pvalue[0].',
+        rtol=0.05,
         mistakes={
             "The p value is right. But a test can miss a response that is there.": lambda: (
                 _patient() | {"conclusion": "no response"}

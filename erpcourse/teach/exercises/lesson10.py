@@ -54,7 +54,8 @@ EXERCISES = {
     "10.3": Code(
         cases=lambda rng: [(rng.normal(size=(9, 4)) + 1j * rng.normal(size=(9, 4)),)],
         answer=lambda z: (np.abs(z) ** 2).mean(axis=0) - np.abs(z.mean(axis=0)) ** 2,
-        hint="Total power squares and then averages. Evoked power averages and then squares.",
+        hint="Power is np.abs(...) ** 2. For single trials, take it and then average. "
+        "For their average, average first.",
         mistakes={
             "That is total power. Subtract the power of the average.": (
                 lambda z: (np.abs(z) ** 2).mean(axis=0)
@@ -65,7 +66,8 @@ EXERCISES = {
     "10.4": Code(
         answer=_short,
         unit="ms",
-        hint='Use null="sign_flip" and correction="duration". Read .duration_threshold.',
+        hint='Use null="sign_flip", correction="duration" and no n_permutations. '
+        "Read .duration_threshold and .periods[0][0].",
         mistakes={
             "The numbers are right. Is a run of 20 ms longer than the threshold?": lambda: (
                 _short() | {"finds_it": True}
@@ -101,8 +103,9 @@ PREDICTIONS = {
         " will grow?",
         options=["That of single trials", "That of their average", "Both"],
         answer="That of their average",
-        explanation="Each arrow keeps its length, so the power of single trials is large whatever "
-        "the phases. Their mean grows from almost nothing as they line up, and the TCT "
+        explanation="Turning an arrow does not stretch it, so the power of single trials is large "
+        "whatever the phases. (It shifts a little, as the noise adds to the burst or opposes it.) "
+        "The mean arrow grows from almost nothing as they line up, and the TCT "
         "follows it. **The TCT sees only what survives averaging.**",
     ),
 }

@@ -105,11 +105,11 @@ PREDICTIONS = {
         "to pass as well.",
     ),
     "11.2": Prediction(
-        question="Which window size will give the most false positives?",
+        question="Which spacing of the windows will give the most false positives?",
         options=["4 ms", "12 ms", "20 ms", "All the same"],
         answer="4 ms",
         explanation="Windows that are 4 ms apart are the most alike, and give a false effect in "
         "most datasets. Whatever makes neighbours more alike makes STW worse, and a "
-        "filter does so too. Even 20 ms windows stay well above 5%.",
+        "filter does so too. Even at 20 ms the rate stays well above 5%.",
     ),
 }

@@ -35,8 +35,11 @@ EXERCISES = {
         unit="proportion",
         hint="Of the significant points, what share lies outside the true effect?",
         mistakes={
-            "That is the local Type I error rate. Divide by the significant points instead.": (
+            "You divided by the points with no effect. Divide by the marked points instead.": (
                 lambda found, truth: found[~truth].mean()
+            ),
+            "That is their share of the whole map. Divide by the marked points instead.": (
+                lambda found, truth: (found & ~truth).mean()
             ),
             "That is the share of discoveries that are true.": (
                 lambda found, truth: truth[found].mean()
@@ -76,7 +79,8 @@ EXERCISES = {
     ),
     "12.5": Code(
         answer=_repaired,
-        hint='Give calibration="sign_flip". Read .critical_p and .significant.sum().',
+        hint='Give calibration="sign_flip" and no n_permutations. '
+        "Read .critical_p and .significant.sum().",
         mistakes={
             "The numbers are right. A larger critical p lets more noise through.": lambda: (
                 _repaired() | {"formula": "too strict"}
@@ -107,8 +111,7 @@ PREDICTIONS = {
         "like sensitivity was only a low bar.",
     ),
     "12.2": Prediction(
-        question="Once all are held to 5%, which method will find a weak, widespread effect most"
-        " often?",
+        question="Once all are held to 5%, which method will find this weak effect most often?",
         options=["Bonferroni", "The repaired STW", "Cluster mass"],
         answer="Cluster mass",
         explanation="Bonferroni looks at single points. The repaired STW gains by using the fact "

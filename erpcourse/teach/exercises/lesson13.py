@@ -36,6 +36,9 @@ EXERCISES = {
             "A factor does not add one test: it doubles their number.": lambda k, alpha: (
                 1 - (1 - alpha) ** (k + 1)
             ),
+            "There are more tests than factors: each factor doubles their number.": (
+                lambda k, alpha: 1 - (1 - alpha) ** k
+            ),
             "The main effect of condition is a chance too.": lambda k, alpha: (
                 1 - (1 - alpha) ** (2**k - 1)
             ),
@@ -75,7 +78,8 @@ EXERCISES = {
     ),
     "13.4": Code(
         answer=_interaction,
-        hint='Test "expectancy:clarity" with equal_var=False, and pass that to erp.max_statistic.',
+        hint='Test "expectancy:clarity" with equal_var=False. Pass that to erp.max_statistic, with '
+        "no n_permutations, and read .pvalue.min().",
         mistakes={
             "That p is uncorrected. Take it from the result of erp.max_statistic.": lambda: (
                 _interaction(False)

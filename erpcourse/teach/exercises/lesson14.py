@@ -60,10 +60,10 @@ EXERCISES = {
             (rng.random(200) ** 5, 0.05),
         ],
         answer=lambda p, q: _bh_count(p, q / np.sum(1 / np.arange(1, len(p) + 1))),
-        hint="Lower the line, then find the last sorted p value under it. There may be none.",
+        hint="Lower the limits, then find the last sorted p within its limit. There may be none.",
         mistakes={
             "That is Benjamini-Hochberg. Divide q by 1 + 1/2 + … + 1/m first.": _bh_count,
-            "Every p value up to the last one under the line counts, even if it lies above.": (
+            "Every p value before the last one that passes counts too, even if it fails itself.": (
                 lambda p, q: _under_line(p, q / np.sum(1 / np.arange(1, len(p) + 1))).sum()
             ),
         },
@@ -83,7 +83,8 @@ EXERCISES = {
     ),
     "14.4": Code(
         answer=_reading,
-        hint="Print erp.cluster_mass(effect).cluster_table(). Its times are in seconds.",
+        hint="Print erp.cluster_mass(small).cluster_table(). Its times are in seconds.",
+        rtol=0.02,
         mistakes={
             "The table lists every cluster. Count only those that are significant.": lambda: (
                 _reading() | {"significant": len(_clusters())}
@@ -112,7 +113,7 @@ PREDICTIONS = {
         answer="Fmax",
         explanation="Fmax, by far. EEG noise is smooth, so it forms wide clusters by itself, and a "
         "spike's few points rarely outweigh them. For a long, low swell the two trade "
-        "places: no point stands out, but together they weigh a lot.",
+        "places: few points stand out, but together they weigh a lot.",
     ),
     "14.3": Prediction(
         question="What will more participants do to the start of the bars?",
