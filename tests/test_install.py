@@ -37,7 +37,7 @@ def shrink(course):
     lessons = sorted((course / "notebooks").iterdir())
     notebook = json.loads(lessons[0].read_bytes())
     notebook["cells"] = [
-        new_markdown_cell("# A short lesson"),
+        new_markdown_cell("# 0. A short lesson"),
         new_code_cell(CLUSTERS),
         new_code_cell(
             'answer = ...\n\nteach.check("01.1", answer)', metadata={"tags": ["exercise"]}
@@ -47,8 +47,9 @@ def shrink(course):
         path.unlink()
     lessons[0].write_text(json.dumps(notebook))
     (course / "book" / "welcome.md").write_text("# Welcome")
-    toc = f"{{format: jb-book, root: book/welcome, chapters: [file: notebooks/{lessons[0].stem}]}}"
-    (course / "_toc.yml").write_text(toc)
+    part = {"caption": "Short", "chapters": [{"file": f"notebooks/{lessons[0].stem}"}]}
+    toc = {"format": "jb-book", "root": "book/welcome", "parts": [part]}
+    (course / "_toc.yml").write_text(json.dumps(toc))
     return lessons[0]
 
 
@@ -115,6 +116,7 @@ def test_lab_and_build_work_from_a_read_only_install(tmp_path):
         page = (site / "notebooks" / f"{lesson.stem}.html").read_text(encoding="utf-8")
         assert "stand-in" in page and 'data-exercise="01.1"' in page
         assert (site / "lite" / "files" / lesson.name).exists()
+        assert (site / "slides" / "short.html").exists()
         with zipfile.ZipFile(next(site.glob("python/erpcourse-*.zip"))) as archive:
             assert archive.read("erpcourse/__init__.pyi") == (package / "__init__.pyi").read_bytes()
             assert not [name for name in archive.namelist() if "_course" in name]

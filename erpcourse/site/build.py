@@ -15,6 +15,7 @@ from .lessons import course_root, lesson_files, write_notebook
 from .lite import write_lite
 from .pages import page
 from .python import local_lock, write_python
+from .slides import write_slides
 
 _MARK = ".erpcourse-site"
 _EXTRA = ("jupyter_book", "sphinx-mathjax-offline", "jupyterlite_pyodide_kernel")
@@ -72,6 +73,7 @@ def build(out: Path, *, n_jobs: int = 2, pyodide: Path | None = None) -> Path:
         executed = list(pool.map(lambda lesson: execute(lesson, cache, data), lesson_files()))
         browser = pool.submit(_write_browser, Path(scratch) / "browser", pyodide)
         fresh = _write_pages(executed, Path(scratch) / "source")
+        write_slides(executed, fresh)
         browser.result()
         for folder in (Path(scratch) / "browser").iterdir():
             folder.rename(fresh / folder.name)

@@ -25,7 +25,7 @@ class Output(io.StringIO):
 
     def write(self, text: str) -> int:
         room = LIMIT - self.tell()
-        if room >= 0:
+        if room >= 0 and not text.startswith("\r"):  # as each step of a progress bar does
             super().write(text if len(text) <= room else f"{text[:room]}\n(The rest is left out.)")
         return len(text)
 
