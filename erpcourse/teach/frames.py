@@ -68,7 +68,7 @@ def _margins(fig: Figure) -> tuple[Any, ...]:
         needs += [ax.get_position(original=True).bounds, *(len(t.splitlines()) for t in texts)]
         for axis in (ax.xaxis, ax.yaxis) if ax.axison else ():
             labels = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
-            needs.append(max(map(len, labels), default=0))
+            needs.append(max((len(str(label)) for label in labels), default=0))
     return tuple(needs)
 
 

@@ -1,7 +1,19 @@
 """Exercises and predictions of lesson 15."""
 
+import numpy as np
+
+import erpcourse as erp
+
 from ..checking import Choice, Code, Number
 from ..predicting import Prediction
+
+
+def _clusters(*, all_count: bool = False, onset: bool = False) -> dict[str, object]:
+    study = erp.simulate.experiment("P300", amplitude=[13, 8], times=np.arange(80) / 100, rng=2)
+    table = erp.cluster_mass(erp.t_test(study, "A", "B"), n_permutations=500, rng=0).cluster_table()
+    significant = len(table) if all_count else int(table.significant.sum())
+    return {"clusters": len(table), "significant": significant, "shows_onset": onset}
+
 
 EXERCISES = {
     "15.1": Code(
@@ -38,5 +50,50 @@ EXERCISES = {
             "Fmax does license a claim about each point that it finds.": "a",
         },
     ),
+    "15.4": Code(
+        answer=_clusters,
+        hint="Count the table's rows, and then those whose p value is at most .05.",
+        mistakes={
+            "Not every cluster is significant. Read their p values.": (
+                lambda: _clusters(all_count=True)
+            ),
+            "The counts are right. But a cluster's edge is not tested.": (
+                lambda: _clusters(onset=True)
+            ),
+        },
+    ),
+    "15.5": Choice(
+        letters="abcd",
+        answer="bd",
+        hint="Could a reader tell which test was planned, and that it was not significant?",
+        mistakes={
+            "AGAT chose the centre, but the p value chose the width.": "abd",
+            "The cluster's correction does not cover the planned test that you left out.": "bcd",
+            "Extra analyses are honest when they are labelled as such.": "b",
+        },
+    ),
 }
-PREDICTIONS: dict[str, Prediction] = {}
+PREDICTIONS = {
+    "15.1": Prediction(
+        question="The gap between targets and standards is several microvolts wide. With five "
+        "people, is it sure to be significant?",
+        options=["Yes", "No"],
+        answer="No",
+        explanation="The test compares the gap with how much it varies between people, which "
+        "grand averages hide. With five people, t must exceed 2.78.",
+    ),
+    "15.2": Prediction(
+        question="Suppose that intact faces had four times as many trials as each other "
+        "condition. Which way could that move the window?",
+        options=["Towards their own trough", "Away from their own trough"],
+        answer="Towards their own trough",
+        explanation="They would make up more of the AGAT, which would look more like them. "
+        "Watch whether the move is enough to change the conclusion.",
+    ),
+    "15.3": Prediction(
+        question="As people are added, what will the outlines do?",
+        options=["Keep their edges", "Only grow", "Mostly grow, but sometimes shrink"],
+        answer="Mostly grow, but sometimes shrink",
+        explanation="Power rises, but each new person also brings new noise.",
+    ),
+}
