@@ -17,7 +17,7 @@ MAY_IMPORT = {
     "plot": {"stats"},
     "analysis": LIBRARY,
     "studies": {"simulate", "stats"},
-    "teach": LIBRARY | {"studies"},
+    "teach": LIBRARY | {"studies", ""},  # exercises import the package as a student does
     "site": LIBRARY | {"studies", "teach"},
     "cli": LIBRARY | {"studies", "teach", "site"},
     "__main__": {"cli"},
