@@ -18,8 +18,8 @@ from .stats.pointwise.successive import successive_windows
 from .stats.pointwise.t_test import t_test
 from .stats.pointwise.tfce import tfce
 from .stats.roi.assumptions import check_assumptions
-from .stats.roi.orthogonality import selection_covariance
 from .stats.roi.inference import roi_test
+from .stats.roi.orthogonality import selection_covariance
 from .stats.roi.selection import aggregate, select_roi
 from .stats.topography.tanova import tanova
 from .stats.topography.tct import tct

@@ -86,31 +86,40 @@ def _key(label: object) -> str:
     return str(int(float(text))) if re.fullmatch(r"\d{1,15}(\.0)?", text) else text
 
 
-def _matched(name: str, pairs: list[tuple[Any, Any]], participants: Sequence[str]) -> list[Any]:
-    values, keys, absent = [], [_key(person) for person in participants], []
+def in_order(what: str, given: Any, participants: Sequence[str], strict: bool = True) -> Any:
+    """Match a dictionary or a labelled Series to `participants`. Return anything else as it is.
+
+    Unless `strict`, a Series whose index names none of them is in their order already.
+    """
+    if not hasattr(given, "items"):
+        return given
+    pairs, keys = list(given.items()), [_key(person) for person in participants]
+    if hasattr(given, "iloc"):
+        named = {*keys} & {*map(_key, given.index)}
+        numbered = given.index.name is None and given.index.dtype.kind in "iu"
+        rows = numbered and (len(named) < len({*keys}) or list(given.index) == [*range(len(given))])
+        if rows or not (named or strict):
+            return given
+    values, absent = [], []
     for person, key in zip(participants, keys):
         found = [value for label, value in pairs if str(label).strip() == person]
         if not found and keys.count(key) == 1:
             found = [value for label, value in pairs if _key(label) == key]
         if len(found) > 1:
-            raise ValueError(f"The covariates list participant {person!r} twice. Keep one row.")
+            raise ValueError(f"{what} lists participant {person!r} twice. Keep one row.")
         absent += [] if found else [person]
         values += found
     if absent:
         raise ValueError(
-            f"The covariate {name!r} has no entry for participant {listing(absent, 8)}. Its labels "
-            f"are {listing([label for label, _ in pairs], 8)}. Add the entries, or leave those "
-            "people out with erps.pick(exclude=...)."
+            f"{what} has no entry for participant {listing(absent, 8)}. Its labels are "
+            f"{listing([label for label, _ in pairs], 8)}. Add the entries, or leave those "
+            "people out with exclude=."
         )
     return values
 
 
 def _values(name: str, given: Any, participants: Sequence[str]) -> Array:
-    numbered = (
-        hasattr(given, "iloc") and given.index.name is None and given.index.dtype.kind in "iu"
-    )
-    if hasattr(given, "items") and not numbered:  # row numbers are not labels
-        given = _matched(name, list(given.items()), participants)
+    given = in_order(f"The covariate {name!r}", given, participants)
     if np.shape(given) != (len(participants),):
         raise ValueError(
             f"The covariate {name!r} needs one value for each of the {len(participants)} "

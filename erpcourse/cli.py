@@ -52,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
     text = "Run the papers' simulations into CSV files. Run it again to resume."
     add = commands.add_parser("replicate", help=text, description=text).add_argument
     add("papers", nargs="*", metavar="PAPER",
-        help="brooks, bowman, koenig, coroiu, fields (default: these), validity, or one study")  # fmt: skip
+        help="brooks, bowman, koenig, coroiu, fields (the default), validity, a study")  # fmt: skip
     add("--scale", choices=["quick", "book", "paper"], default="quick", help="default: quick")
     add("--jobs", type=int, default=-1, metavar="N", help="processes (default: every core)")
     add("--out", type=Path, default="replication", metavar="DIR", help="default: %(default)s")

@@ -13,7 +13,7 @@ from ._axes import Names as Names
 from ._axes import as_labels, even_times, excluded, frozen, indices, rising, summary_line, unique
 from ._cap import Cap
 from ._checks import Array, find, listing, safe_frame, warn, window
-from ._covariates import by_participant
+from ._covariates import by_participant, in_order
 from ._format import span
 from ._plottable import Plottable
 
@@ -37,7 +37,8 @@ class ERPs(Plottable):
     n_trials : int or array, optional
         Trials in each average: one number, one per condition, or participant × condition.
     groups, participants : sequence of str, optional
-        One label per participant. Participants are numbered from 1 by default.
+        One label per participant. Participants are numbered from 1 by default. `groups` may
+        also be a dictionary or a Series, by participant.
     factors : sequence of str, optional
         Names for the parts of condition names such as ``"face/upright"``.
     freqs : array, optional
@@ -81,6 +82,7 @@ class ERPs(Plottable):
         self.participants = unique(
             numbered if participants is None else participants, "participant"
         )
+        groups = in_order("groups=", groups, self.participants, strict=False)
         self.groups = None if groups is None else as_labels(groups, "group")
         self.factors = None if factors is None else unique(factors, "factor")
         self._check_data()
@@ -274,7 +276,7 @@ class ERPs(Plottable):
         return part
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a long table with one row per amplitude, which `from_frame` reads back."""
+        """Return a long table with one row per amplitude, which `from_frame` reads back as µV."""
         import pandas as pd
 
         axes = self._axes()

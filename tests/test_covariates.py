@@ -53,3 +53,19 @@ def test_dictionaries_and_frames(erps):
 def test_nothing_is_matched_by_guesswork(erps, given, message):
     with pytest.raises(ValueError, match=message):
         erps.replace(covariates=given)
+
+
+@pytest.mark.parametrize(
+    "groups",
+    [
+        {"10": "c", "sub-01": "a", 2: "b"},
+        pd.Series({"10": "c", "01": "a", "02": "b"}),
+        pd.Series({10: "c", 1: "a", 2: "b"}),
+        pd.Series(["a", "b", "c"]),
+        pd.Series(["a", "b", "c"], index=["Ann", "Bo", "Cy"]),
+    ],
+)
+def test_groups_are_matched_by_label_where_they_have_one(erps, groups):
+    assert erps.replace(groups=groups).groups == ("a", "b", "c")
+    with pytest.raises(ValueError, match="groups= has no entry for participant '10'"):
+        erps.replace(groups=pd.Series({"01": "a", "02": "b", "03": "c"}))

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,8 @@ def listening(heard: list[str]) -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         yield
-    heard += [str(one.message) for one in caught if one.category is UserWarning]
+    messages: list[Any] = [one.message for one in caught if one.category is UserWarning]
+    heard += [message.args[0] for message in messages]  # str() would forget that one is a Miss
 
 
 def read_data(plan: PlanFile) -> tuple[ERPs, list[str]]:

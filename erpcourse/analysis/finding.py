@@ -12,6 +12,7 @@ import pandas as pd
 from .._checks import Array, safe_frame
 from .._format import Report, p_text
 from ..erps import ERPs
+from ..stats.cautions import doubted
 from .estimates import Estimate
 
 if TYPE_CHECKING:
@@ -113,7 +114,7 @@ class Finding:
     def _verdict(self) -> str:
         if not self.significant:
             return "not tested" if np.isnan(self.pvalue) else "not significant"
-        return "nominally significant" if self.warnings else "significant"
+        return "nominally significant" if doubted(self.warnings) else "significant"
 
     def __repr__(self) -> str:
         p = "" if np.isnan(self.pvalue) else f", {p_text(self.pvalue)}"

@@ -199,8 +199,8 @@ class Test:
         how = self.where | given(self.spec, "polarity", "fraction")
         name = self.spec.get("measure", "area_latency")
         options: Table = given(self.spec, "alternative") | {"groups": self.groups, "measure": name}
-        erps = self.erps
-        test = latency_test(erps, *erps.conditions, confidence_level=self.level, **options, **how)
+        erps, options = self.erps, options | how | {"confidence_level": self.level}
+        test = latency_test(erps, *erps.conditions, **options)
         with listening([]):  # the test does not use these
             own = measure(erps, name, **how)
         return self._finding(

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._checks import listing
 from .._format import counted, decimal, ms, span, statistic_text
+from ..stats.cautions import doubted
 from . import figures
 from .finding import Finding
 from .page import Page, interval, number, p_value
@@ -58,8 +59,8 @@ def _summary(page: Page, analysis: Analysis) -> None:
         notes.append("For a test of many points, p is the smallest corrected p.")
     for note in [" ".join(notes)] * bool(notes):
         page.add("p", note, "note")
-    if doubted := [test.name for test in tests if test.warnings]:
-        page.cautions([f"there are doubts about {', '.join(doubted)}. See below."])
+    if names := [test.name for test in tests if doubted(test.warnings)]:
+        page.cautions([f"there are doubts about {', '.join(names)}. See below."])
 
 
 def _data(page: Page, analysis: Analysis) -> None:

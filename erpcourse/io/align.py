@@ -259,14 +259,9 @@ def common_times(cells: list[Average]) -> Array:
     return exact if np.abs(exact - times).max() < step / 500 else times
 
 
-def _groups(people: dict[str, list[Average]], groups: Groups) -> Names | None:
+def _groups(people: dict[str, list[Average]], groups: Groups) -> Any:
     if isinstance(groups, pd.Series) and not groups.index.equals(pd.RangeIndex(len(groups))):
         groups = groups.to_dict()
-    if isinstance(groups, Mapping):
-        given = {str(person): group for person, group in groups.items()}
-        if absent := [person for person in people if person not in given]:
-            raise ValueError(f"groups= lacks participant {listing(absent)}. Add each as text.")
-        return [given[person] for person in people]
     if groups is not None:
         return groups
     for person, row in people.items():

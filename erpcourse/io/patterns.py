@@ -86,6 +86,12 @@ def find_files(pattern: Path, conditions: Conditions) -> Found:
     if not short:
         there = sorted(path.name for path in root.iterdir()) if root.is_dir() else None
         hint = "does not exist" if there is None else f"holds {listing(there, 6) or 'nothing'}"
+        if Path(pattern).is_dir():
+            inside = sorted(path.name for path in Path(pattern).iterdir())
+            raise FileNotFoundError(
+                f"{str(pattern)!r} is a folder, which holds {listing(inside, 6) or 'nothing'}. "
+                f"Name the files in it, as in {(Path(pattern) / '{participant}.erp').as_posix()!r}."
+            )
         raise FileNotFoundError(
             f"No file matches {str(pattern)!r}. The folder {str(root.resolve())!r} {hint}. A "
             "pattern looks like 'data/{participant}_{condition}.txt'."

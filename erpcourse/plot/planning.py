@@ -12,8 +12,9 @@ from .panels import rates
 from .style import figure
 
 
-def plot_plan(plan: Any, *, power: float = 0.8) -> Figure:
+def plot_plan(plan: Any, *, power: float | None = None) -> Figure:
     """Draw power and the false positive rate against sample size, with the target `power`."""
+    power = plan._target if power is None else power
     table = plan.to_frame()
     sizes = np.unique(table["n_participants"])
     style: dict[str, Any] = {"x": "place", "by": "method", "legend": False}

@@ -14,6 +14,7 @@ from scipy import ndimage
 
 from .._checks import Array, choose, find
 from .._format import decimal, ms
+from ..stats.cautions import doubted
 from ..stats.topography.gfp import runs
 from .bands import Cells, half_width, quantity
 from .head import NO_SURFACE, flat, map_row, spans_a_surface
@@ -170,7 +171,7 @@ def _key(result: Result | None) -> str:
         return ""
     level = f"{result.method}, α = {decimal(result.alpha)}"
     text = f"Marked points: significant ({level})."
-    if result.warnings:
+    if doubted(result.warnings):
         text = f"Marked points: only nominally significant ({level}); see the caution."
     if result.clusters:
         text = text.replace("Marked points", "Marked clusters")
@@ -189,7 +190,7 @@ def _raster(ax: Axes, view: _View, result: Result | None) -> None:
     effect, marked = view.effect, view.marked
     line = effect.freqs is None and len(effect.channels) == 1
     verdict = "uncorrected"
-    if result is not None and result.warnings:
+    if result is not None and doubted(result.warnings):
         verdict = f"{result.method}, see the caution"
     elif result is not None:
         mark = "shaded" if line else "outlined"

@@ -26,6 +26,15 @@ class Caution(NamedTuple):
         return f"{self.cause}, so {kind} p values may be too small. {self.remedy}"
 
 
+class Miss(str):
+    """A warning that an effect may have been missed. It casts no doubt on what was found."""
+
+
+def doubted(warnings: Iterable[str]) -> bool:
+    """Say whether any of a result's warnings is a reason to doubt its p values."""
+    return any(not isinstance(warning, Miss) for warning in warnings)
+
+
 def announce(cautions: Iterable[Caution]) -> None:
     """Give each caution as a Python warning."""
     for caution in cautions:

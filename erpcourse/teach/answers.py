@@ -63,11 +63,13 @@ def _word(text: Any) -> str:
 
 
 def _close(given: Any, wanted: Any, rtol: float) -> bool:
+    if np.ndim(wanted) == 0 and np.size(given) == 1:
+        given = np.asarray(given).item()
     if np.shape(given) != np.shape(wanted):
         return False
     if np.allclose(given, wanted, rtol=rtol, atol=1e-12, equal_nan=True):
         return True
-    if np.asarray(wanted).dtype.kind != "f":
+    if np.asarray(wanted).dtype.kind != "f" or np.iscomplexobj(given):
         return False
     given = np.asarray(given, dtype=float)
     gap = np.abs(given - wanted).max()

@@ -258,3 +258,8 @@ def test_a_real_grp_file(data_dir):
     welch = stats.ttest_ind(means[20:], means[:20], equal_var=False)
     assert analysis.tests["N1"].statistic == pytest.approx(welch.statistic)
     assert len(analysis._inputs) == 3  # with the two files that it names
+
+
+def test_a_risk_of_missing_an_effect_casts_no_doubt_on_one_found(run):
+    found = run(method="tct", compare="a/x", channels=["Cz", "CPz", "Pz"])
+    assert "Only 3 channels" in found.warnings[0] and "nominally" not in repr(found)

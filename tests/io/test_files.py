@@ -200,3 +200,9 @@ print(*(len(erpcourse.read(pattern).conditions) for pattern in sys.argv[1:]))
         b"2",
         b"3",
     ]
+
+
+def test_a_folder_is_called_a_folder(tmp_path):
+    (tmp_path / "01.erp").touch()
+    with pytest.raises(FileNotFoundError, match="is a folder, which holds '01.erp'"):
+        erp.read(tmp_path)

@@ -146,3 +146,9 @@ def test_a_prediction_takes_an_answer_and_folds_ours(monkeypatch, options, kind)
     page = shown[0]["text/html"]
     assert f'type="{kind}"' in page and "p &lt; .05" in page and "<em>secret</em>" in page
     assert "secret" not in re.sub("<details.*</details>", "", page) + shown[0]["text/plain"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_odd_arrays_are_judged_quietly():
+    assert answers.same({"p": np.array([0.25])}, {"p": 0.25}, 1e-6)
+    assert not answers.same(np.array([1 + 1j, 2]), np.array([1.0, 2]), 1e-6)

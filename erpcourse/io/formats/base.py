@@ -70,7 +70,8 @@ class Request:
         if wrong or (tmin is not None and not abs(times[0] - tmin) <= max(step / 2, 1e-6)):
             raise ValueError(
                 f"The file's header says {1 / (step or np.nan):.6g} Hz from {times[0]:g} s, which "
-                f"contradicts sfreq={sfreq}, tmin={tmin}. Remove them. To crop, use .pick()."
+                f"contradicts {f'sfreq={sfreq}' if wrong else f'tmin={tmin}'}. Remove that "
+                "argument. To crop, use .pick()."
             )
 
     def names(self, numbered: list[str]) -> list[str]:

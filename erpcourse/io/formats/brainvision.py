@@ -124,6 +124,13 @@ def _convert(entry: Average, scales: Array, written: list[str], request: Request
     factors = [units.MICROVOLTS.get(v or "") or d for v, d in zip(voltages, densities)]
     entry.csd = [name for name, density in zip(entry.channels, densities) if density]
     entry.not_eeg = [name for name, factor in zip(entry.channels, factors) if not factor]
+    if odd := {unit for unit, factor in zip(written, factors) if not factor}:
+        if not any(factors):
+            raise ValueError(
+                f"The header gives every channel in {listing(odd)}, which is not a voltage. Export "
+                "the waveforms in µV."
+            )
+        remark("Some channels are not voltages, and keep their own unit if kept", listing(odd))
     entry.data = entry.data * (scales * [factor or 1 for factor in factors])[:, None]
 
 

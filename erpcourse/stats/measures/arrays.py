@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, special
 
-from ..._checks import Array, Seed, check_alpha, check_count, choose, window
+from ..._checks import Array, Seed, check_alpha, check_count, choose, warn, window
 from ..._format import span
 
 LATENCIES = ("peak_latency", "area_latency", "onset_latency")
@@ -42,6 +42,15 @@ class Ruler:
         self.samples = window(self.times, tmin, tmax)
         inside = self.times[self.samples]
         self.tmin, self.tmax = float(inside[0]), float(inside[-1])
+        step = np.diff(self.times[:2]).sum()
+        asked = self.tmin if tmin is None else tmin, self.tmax if tmax is None else tmax
+        if step and (
+            asked[0] < self.times[0] - 1.5 * step or asked[1] > self.times[-1] + 1.5 * step
+        ):
+            warn(
+                f"The window {span(*asked)} runs past the data, so only "
+                f"{span(self.tmin, self.tmax)} was measured. Choose one inside the epoch."
+            )
         if self.measure != "mean" and len(inside) < 3:
             raise ValueError(
                 f"{self.measure!r} needs three samples or more, and the window "

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ... import montage
 from ..._checks import Array, Seed, check_alpha, choose, listing, warn
 from ..._format import decimal
-from ..cautions import announce, settle_seed
+from ..cautions import Miss, announce, settle_seed
 from ..permutation.clusters import cluster_threshold, find_clusters
 from ..permutation.engine import max_pvalues, null_distribution
 from ..permutation.graph import Graph, check_neighbors
@@ -264,10 +264,8 @@ def neighbor_graph(effect: Effect, neighbors: ArrayLike | None) -> tuple[Array, 
         joined += f" or on neighbouring channels ({links.sum(1).mean():.1f} each on average)"
     if unplaced:
         joined += f" (none for {', '.join(unplaced)}, of unknown position)"
-        warn(
-            f"No scalp position is known for {listing(unplaced)}, so they have no neighbours. To "
-            "link them, give the cap with erps.replace(positions=...)."
-        )
+        cause = f"No scalp position is known for {listing(unplaced)}, so they have no neighbours."
+        warn(Miss(f"{cause} To link them, give the cap with erps.replace(positions=...)."))
     return links, Graph.of(links, effect.statistic.shape), joined
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._checks import Array, Seed, check_alpha, warn
 from ..._format import counted, decimal
+from ..cautions import Miss
 from ..permutation.clusters import beyond, cluster_threshold
 from ..permutation.engine import map_permutations
 from ..permutation.rearrangements import Rearrangements, count_reaching, reaches
@@ -183,7 +184,7 @@ def cluster_depth(
     problems = _problems(test, draws, alpha, model.n_ties)
     for problem in problems:
         warn(problem)
-    fields["warnings"] += tuple(problems)
+    fields["warnings"] += tuple(map(Miss, problems))
 
     significant, word = test.pvalue <= alpha, report.significant(fields["warnings"])
     findings = report.point_findings(effect, significant, test.pvalue, False, word)

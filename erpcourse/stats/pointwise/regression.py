@@ -13,7 +13,7 @@ from ..power_bias import power_cautions
 from .effect import Effect
 from .slopes import Slope
 from .t_test import named_conditions, warn_if_flat
-from .variances import in_the_tail, uneven_scatter
+from .variances import few_deciders, in_the_tail, uneven_scatter
 
 
 def regression(
@@ -45,8 +45,9 @@ def regression(
     alternative : {"two-sided", "greater", "less"}
         "greater" looks for a positive slope.
     equal_var : bool
-        False lets participants differ in variance: standard errors are HC2, and permutation
-        corrections flip the signs of residuals. **Give it when groups are the predictor.**
+        False lets participants differ in variance: standard errors are HC2, with Satterthwaite's
+        degrees of freedom, and permutation corrections flip the signs of residuals. **Give it
+        when groups are the predictor.**
 
     Returns
     -------
@@ -70,12 +71,13 @@ def regression(
     cells = [erps.conditions.index(name) for name in names]
     weights[:, cells] = np.outer(model.effect_rows(), [1, -1][: len(names)])
     scatter = uneven_scatter(model, predictor)
-    cautions = power_cautions(erps, weights) or (scatter if equal_var else ())
+    cautions = scatter if equal_var else few_deciders(model, predictor)
+    cautions = power_cautions(erps, weights) or cautions
     announce(cautions)
     tested, adjusted = " − ".join(names), tuple(name for name, *_ in others)
     label = f"the slope of {tested} on {predictor}" + f" ({' − '.join(levels)})" * bool(levels)
     details = [f"n = {len(values)}", *[f"adjusted for {', '.join(adjusted)}"] * bool(adjusted)]
-    details += [] if equal_var else ["HC2 standard errors"]
+    details += [] if equal_var else ["HC2 standard errors, Satterthwaite's degrees of freedom"]
     tail = {"greater": "for a positive slope", "less": "for a negative slope"}
     details += [tail[model.alternative]] if model.alternative in tail else []
     sides = "one-sided" if model.alternative in tail else "two-sided"
@@ -94,7 +96,7 @@ def regression(
         adjust=adjusted,
         scatter=lambda point: (
             model.predictor + x.mean(),
-            model.scores.reshape(values.shape)[:, *point] + values[:, *point].mean(),
+            (model.scores.reshape(values.shape) + values.mean(axis=0)).T[point[::-1]],
         ),
     )
 
@@ -105,7 +107,14 @@ def covariates(
     """Return the name, columns and labels of each covariate, if a slope can be fitted to them."""
     known = dict(erps.covariates)
     if erps.groups is not None:
-        known["group"] = np.array(erps.groups)
+        groups = np.array(erps.groups)
+        listed = known.setdefault("group", groups)
+        if len({*zip(map(str, listed), groups)}) > min(len({*map(str, listed)}), len({*groups})):
+            raise ValueError(
+                "The covariate 'group' divides the participants otherwise than groups= does. "
+                "Correct one of them, or rename the covariate."
+            )
+        known["group"] = groups
     if not known:
         raise ValueError(
             'These ERPs have no covariates. Add them with erps.replace(covariates={"age": [...]}), '

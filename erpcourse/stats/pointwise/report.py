@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._checks import Array
 from ..._format import counted, ms, p_text, span
+from ..cautions import doubted
 from .effect import Effect, statistic_at
 from .models import Model
 
@@ -17,15 +18,15 @@ Masses = Sequence[tuple[float, float]]  # the mass and the p value of each clust
 
 def held(warnings: Sequence[str]) -> str:
     """Return the verb for what a correction does to an error rate, given the doubts about it."""
-    return "was meant to hold" if warnings else "controlled"
+    return "was meant to hold" if doubted(warnings) else "controlled"
 
 
 def significant(warnings: Sequence[str]) -> str:
     """Return the word for p ≤ α, given the doubts about p."""
-    return "nominally significant" if warnings else "significant"
+    return "nominally significant" if doubted(warnings) else "significant"
 
 
-def rearranging(effect: Effect, draws: str, doubted: bool, enumerated: bool) -> str:
+def rearranging(effect: Effect, draws: str, in_doubt: bool, enumerated: bool) -> str:
     """Say what was rearranged, and what that assumes. `draws` says how often."""
     model = effect.model
     what, assumption, approximate = model.wording or _permuting(effect)
@@ -35,7 +36,7 @@ def rearranging(effect: Effect, draws: str, doubted: bool, enumerated: bool) -> 
     )
     if not model.exact:
         return f"{text} The test is approximate, because {approximate}."
-    if doubted:
+    if in_doubt:
         return text
     error = "" if enumerated else ", up to Monte Carlo error"
     return f"{text} Under that assumption the test is exact{error}."

@@ -10,6 +10,7 @@ import numpy as np
 from ..._checks import Array, safe_frame
 from ..._format import Report, counted, decimal
 from ..._plottable import Plottable
+from ..cautions import doubted
 from . import report
 from .effect import Effect, borrowed, extent, long_table, methods_text
 
@@ -156,8 +157,8 @@ class Result(Plottable):
         effect, parametric, word = self.effect, self.null is None, report.significant(self.warnings)
         text = [methods_text(effect, parametric), self.procedure]
         if not parametric:
-            doubted, enumerated = bool(self.warnings), bool(self.enumerated)
-            text.append(report.rearranging(effect, self._draws(), doubted, enumerated))
+            in_doubt, enumerated = doubted(self.warnings), bool(self.enumerated)
+            text.append(report.rearranging(effect, self._draws(), in_doubt, enumerated))
         if self.findings:
             text.append(self.findings)
         elif self._clustered:
@@ -173,7 +174,8 @@ class Result(Plottable):
         lines = [f"{self.method}: {self.effect.label}", extent(self.effect)]
         if self.null is not None:
             kind = ": exact" if self.enumerated else ": exact up to Monte Carlo error"
-            kind = kind * (not self.warnings) if self.exact else ": approximate, on residuals"
+            kind *= not doubted(self.warnings)
+            kind = kind if self.exact else ": approximate, on residuals"
             lines.append(self._draws().format("permutations") + kind)
         if self.critical_p is not None:
             lines.append(f"critical p = {decimal(self.critical_p)}")

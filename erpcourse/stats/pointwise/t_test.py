@@ -9,7 +9,7 @@ import numpy as np
 from ..._checks import Array, find, listing, warn
 from ..._format import contrast_label, counted
 from ...erps import ERPs
-from ..cautions import announce
+from ..cautions import Miss, announce
 from ..power_bias import power_cautions
 from .effect import Effect
 from .models import Model, t_model
@@ -79,7 +79,7 @@ def t_test(
 
     warn_if_flat(model, erps.channels)
     weights = np.zeros(erps.data.shape[:2])
-    weights[np.ix_(people, cells)] = np.outer(model.effect_rows(), signs)
+    weights[np.ix_(people, np.array(cells))] = np.outer(model.effect_rows(), signs)
     counts = None if erps.n_trials is None else erps.n_trials[people][:, cells]
     cautions, tail_cautions = noise_cautions(model, compared, counts, equal_var)
     cautions = power_cautions(erps, weights) or cautions
@@ -161,7 +161,9 @@ def warn_if_flat(model: Model, channels: Sequence[str]) -> None:
     if partly.any():
         places.append(f"{counted(flat[partly].sum(), 'flat point')} on {listing(names[partly], 8)}")
     if places:
+        cause = f"The tested values do not vary between participants ({'; '.join(places)})."
         warn(
-            f"The tested values do not vary between participants ({'; '.join(places)}). "
-            "These points are left out of every correction and are never significant."
+            Miss(
+                f"{cause} These points are left out of every correction and are never significant."
+            )
         )

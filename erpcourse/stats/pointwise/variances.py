@@ -21,6 +21,8 @@ _CHANCE = 0.005
 _CHANCE_OF_GROUPS = 0.02  # for a map; only a harmful difference counts, which is about half of them
 _OUTLYING = 3.5  # times the median participant's standard deviation
 _LARGE_GROUP = 20  # from here on, Welch's degrees of freedom hold far into the tail
+_SMALL_GROUP = 8  # below this they fail there even on equal noise, and below 6 so do sign flips
+_FEWEST_DF = 4
 _LEVELS = "The differences between levels are not equally variable"
 _REMEDY = "Give equal_var=False."
 _UNAFFECTED = "Permutation tests are not affected by this."
@@ -44,7 +46,40 @@ def noise_cautions(
     if not equal_var:
         repaired = list(found) if min(model.sizes) < _LARGE_GROUP else of_levels
     cautions = [c._replace(parametric=c not in repaired) for c in found] if equal_var else []
-    return (*cautions, *(skewed(model) if skew else ())), tuple(map(in_the_tail, repaired[:1]))
+    tail = tuple(map(in_the_tail, repaired[:1]))
+    if not equal_var and groups:
+        cautions, small = _small_group(model.sizes, groups)
+        tail = small or tail
+    return (*cautions, *(skewed(model) if skew else ())), tail
+
+
+def _small_group(
+    sizes: tuple[int, ...], names: tuple[str, ...]
+) -> tuple[list[Caution], tuple[Caution, ...]]:
+    """Return the cautions, and those for the tail, where a variance rests on a few people."""
+    n = min(sizes)
+    if n >= _SMALL_GROUP or (n > 3 and max(sizes) < 1.5 * n):
+        return [], ()
+    cause = f"The variance of group {names[sizes.index(n)]} rests on only {n} participants"
+    remedy = (
+        "Test one mean amplitude in a window fixed in advance, or give equal_var=True if you "
+        "have reason to think that the groups are equally variable."
+    )
+    if n <= 3:
+        return [Caution(cause, "Collect more, or treat the result as a description.")], ()
+    tail = Caution(cause, remedy, permutation=False) if n < 6 else in_the_tail(Caution(cause, ""))
+    return [Caution(cause, remedy, parametric=False)] * (n < 6), (tail,)
+
+
+def few_deciders(model: Slope, predictor: str) -> tuple[Caution, ...]:
+    """Return a caution where an unpooled slope's error rests on a few extreme participants."""
+    if model.df >= _FEWEST_DF:
+        return ()
+    cause = (
+        f"A few participants with extreme values of {predictor} decide the slope and its error "
+        f"({model.df:.1f} degrees of freedom)"
+    )
+    return (Caution(cause, "Transform the predictor, as with ranks or logarithms, or add people."),)
 
 
 def in_the_tail(caution: Caution) -> Caution:

@@ -98,6 +98,11 @@ def select_roi(
     name = roi_arrays.method_name(method, "precision", "fixed")
     sign = choose(polarity, roi_arrays.POLARITIES, "polarity")
     cells, blocks = compared_cells(erps, conditions, groups)
+    if np.isnan(erps.times[0]):
+        raise ValueError(
+            "These are measurements with no time axis, so there is no window to select. Test them "
+            "with mean_amplitude_anova, or with t_test."
+        )
     search = region(erps, channels, fmin, fmax, tmin, tmax)
     if name == "fixed":
         if tmin is None or tmax is None or width:

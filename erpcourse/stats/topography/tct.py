@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._checks import Array, Seed, check_alpha, choose, listing, warn
 from ...erps import ERPs
-from ..cautions import OURS, Caution, settle_seed
+from ..cautions import OURS, Caution, Miss, settle_seed
 from ..permutation.rearrangements import Rearrangements
 from ..wavelets import from_epochs
 from .gfp import NULLS, draw, gfp_test, randomized_gfp
@@ -95,7 +95,7 @@ def tct(
 def announced(result: TopographicResult) -> TopographicResult:
     """Give each of a result's doubts as a Python warning."""
     if (k := len(result.channels)) < FEW_CHANNELS:
-        warn(f"Only {k} channels: too few to cover the scalp, so a real field may be missed.")
+        warn(Miss(f"Only {k} channels: too few to cover the scalp, so a real field may be missed."))
     for doubt in result.warnings:
         warn(doubt)
     return result

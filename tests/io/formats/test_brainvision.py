@@ -90,3 +90,10 @@ def test_real_exports(data_dir, kind):
     theirs = np.array([channel["loc"][:3] for channel in raw.info["chs"][:12]])
     assert np.corrcoef(found.positions[:12, 0], theirs[:, 0])[0, 1] > 0.999
     assert np.corrcoef(found.positions[:12, 1], theirs[:, 1])[0, 1] > 0.999
+
+
+def test_power_is_not_read_as_voltage(tmp_path):
+    path = export(tmp_path)
+    path.write_bytes(path.read_bytes().replace(b",mV", b",\xb5V").replace(b"\xb5V", b"\xb5V\xb2"))
+    with pytest.raises(ValueError, match="'µV²', which is not a voltage"):
+        read(path, encoding="cp1252")

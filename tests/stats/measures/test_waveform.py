@@ -82,3 +82,9 @@ def test_real_peaks_lie_within_half_a_sample_of_mnes(faces):
                 compared += 1
                 assert abs(time - theirs) <= 0.5 / 256
     assert compared > 20
+
+
+def test_a_window_past_the_data_is_remarked():
+    with pytest.warns(UserWarning, match="runs past the data"):
+        erp.measure(study(), "mean", tmin=0.3, tmax=0.6, channels="Pz")
+    erp.measure(study(), "mean", tmin=0.3, tmax=0.4, channels="Pz")  # a sample short is usual

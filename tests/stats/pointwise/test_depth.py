@@ -114,6 +114,7 @@ def test_an_effect_at_an_edge_is_not_tested_and_says_so(rng, where):
         result = erp.cluster_depth(paired(x), n_permutations=2000, rng=0)
     assert np.all(result.pvalue[:, where] == 1)
     assert result.warnings == (str(caught[0].message),) and "could not test" in result.report()
+    assert "nominally" not in f"{result} {result.report()}"
 
 
 def test_warns_when_depths_outnumber_the_permutations(rng):

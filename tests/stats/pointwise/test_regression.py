@@ -125,3 +125,17 @@ def test_unusable_covariates_are_named(erps, values, options, message):
     erps = erps.replace(covariates={**erps.covariates, "bad": list(values)})
     with pytest.raises(ValueError, match=message):
         erp.regression(erps, "A", **{"predictor": "bad", **options})
+
+
+def test_a_slope_that_two_people_decide_is_doubted(erps):
+    erps = erps.replace(covariates={"dose": [*np.linspace(0, 1, 16), 20, 25]})
+    with pytest.warns(UserWarning, match="extreme values of dose"):
+        effect = erp.regression(erps, "A", predictor="dose", equal_var=False)
+    assert "was meant to hold" in erp.max_statistic(effect, n_permutations=99, rng=0).report()
+
+
+def test_a_group_column_must_agree_with_the_groups(erps):
+    coded = erps.replace(covariates={"group": [1] * 7 + [2] * 11})
+    assert "(x − y)" in erp.regression(coded, "A", predictor="group").label
+    with pytest.raises(ValueError, match="otherwise than groups="):
+        erp.regression(erps.replace(covariates={"group": [1, 2] * 9}), "A", predictor="group")

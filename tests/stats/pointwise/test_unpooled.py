@@ -131,3 +131,20 @@ def test_on_real_nulls_it_holds_where_pooling_fails(faces, rng, assert_rate, des
             hits[pooled] += result.significant.any()
     assert_rate(hits[False], 400)
     assert hits[True] > 1.5 * hits[False]
+
+
+@pytest.mark.parametrize(
+    ("sizes", "permuted", "parametric"),
+    [((3, 3), True, True), ((5, 20), True, True), ((7, 20), False, True), ((5, 6), False, False)],
+)
+def test_a_handful_of_people_cannot_tell_their_variance(rng, sizes, permuted, parametric):
+    erps = study(rng.normal(size=(sum(sizes), 1, 30)), sizes)
+    for effect in [
+        erp.t_test(erps, groups=("x", "y"), equal_var=False),
+        erp.anova(erps, "group", equal_var=False),
+    ]:
+        for result, expected in [
+            (erp.max_statistic(effect), permuted),
+            (erp.fdr(effect), parametric),
+        ]:
+            assert result.report().count(f"group x rests on only {sizes[0]}") == expected
