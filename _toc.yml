@@ -58,6 +58,7 @@ parts:
       - file: book/install
       - file: book/api
       - file: book/formats
+      - file: book/plan
       - file: book/limits
       - file: book/validity
       - file: book/rerunning

@@ -43,7 +43,7 @@ def _settings(batches: Sequence[Batch], scale: str) -> dict[str, Any]:
 def _code_digest() -> str:
     """Fingerprint the source that results depend on, for edits that keep the version number."""
     root = Path(__file__).parents[1]
-    files = [root / name for name in ("_batches.py", "_checks.py", "erps.py", "montage.py")]
+    files = [p for p in root.glob("*.py") if p.name not in ("cli.py", "__main__.py")]
     files += [p for part in ("simulate", "stats", "studies") for p in (root / part).rglob("*.py")]
     source = "".join(path.read_text(encoding="utf-8") for path in sorted(files))
     return hashlib.sha256(source.encode()).hexdigest()[:12]
