@@ -69,7 +69,7 @@ def _columns(table: Any) -> dict[str, Any]:
     if table.columns.has_duplicates:
         twice = table.columns[table.columns.duplicated()]
         raise ValueError(f"The covariates have two columns named {listing(twice)}. Rename one.")
-    folded = {name.casefold(): name for name in table.columns}
+    folded = {name.casefold().replace(" ", "_"): name for name in table.columns}
     if keys := [folded[name] for name in _LABEL_COLUMNS if name in folded]:
         table = table.set_index(keys[0])
     elif table.index.name is None and table.index.dtype.kind in "iu":

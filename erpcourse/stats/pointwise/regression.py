@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,8 @@ from .effect import Effect
 from .slopes import Slope
 from .t_test import named_conditions, warn_if_flat
 from .variances import few_deciders, in_the_tail, uneven_scatter
+
+_NUMERIC = re.compile(r"[-+−]?\d[\d.,\s]*")
 
 
 def regression(
@@ -162,8 +165,8 @@ def _columns(name: str, values: Array, people: Sequence[str]) -> tuple[Array, tu
         )
     if not words:
         return values[:, None], ()
-    odd = [label for label in labels if not _is_number(label)]
-    if name != "group" and len(labels) > 2 and len(odd) < len(labels):
+    if name != "group" and len(labels) > 2 and any(map(_NUMERIC.fullmatch, labels)):
+        odd = [label for label in labels if not _is_number(label)]
         raise ValueError(
             f"The covariate {name!r} mixes numbers with {listing(odd, 6)}. Write plain numbers "
             "with a decimal point, and leave a missing value empty."
@@ -172,4 +175,4 @@ def _columns(name: str, values: Array, people: Sequence[str]) -> tuple[Array, tu
 
 
 def _is_number(text: str) -> bool:
-    return text.lstrip("+-").replace(".", "", 1).isdigit()
+    return text.isascii() and text.lstrip("+-").replace(".", "", 1).isdigit()

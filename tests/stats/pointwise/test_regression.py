@@ -139,3 +139,9 @@ def test_a_group_column_must_agree_with_the_groups(erps):
     assert "(x − y)" in erp.regression(coded, "A", predictor="group").label
     with pytest.raises(ValueError, match="otherwise than groups="):
         erp.regression(erps.replace(covariates={"group": [1, 2] * 9}), "A", predictor="group")
+
+
+def test_numbers_with_commas_are_not_taken_for_categories(erps):
+    erps = erps.replace(covariates=erps.covariates | {"dose": ["0,5", "1,5", "2,5"] * 6})
+    with pytest.raises(ValueError, match="'0,5'.*decimal point"):
+        erp.regression(erps, "A", predictor="age", adjust="dose")
