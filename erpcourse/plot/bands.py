@@ -116,7 +116,7 @@ class Cells:
         """Return the differences of `pairs`, and half of their paired or Welch 95% intervals."""
         means, lines, bands = self.means(), {}, {}
         for a, b in self.pairs():
-            name = " − ".join(f"({cell})" if " − " in cell else cell for cell in (a, b))
+            name = " − ".join(f"({c})" if " − " in c or ", " in c else c for c in (a, b))
             lines[name], x, y = means[a] - means[b], self.samples[a], self.samples[b]
             if min(len(x), len(y)) < 2:
                 continue

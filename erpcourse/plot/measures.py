@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._format import ms, p_text, span
 from ..stats.measures.results import LatencyTest
+from .notes import footnote, legend_below
 from .panels import waves
-from .style import FAINT, INK, color, figure, heading, plain
+from .style import FAINT, INK, color, figure, heading
+from .values import name_columns
 
 
 def plot_latency_test(test: LatencyTest, *, negative_up: bool = False) -> Figure:
     """Draw the grand averages with their latencies, and beside them the leave-one-out values."""
-    fig, (left, right) = figure(2, height=3.7, width_ratios=[3, 2])
+    fig, (left, right) = figure(2, height=3.4, width_ratios=[3, 2])
     ruler, colors = test.ruler, [color(i) for i in range(len(test.waves))]
     margin = 0.75 * (ruler.tmax - ruler.tmin)
     shown = (ruler.times >= ruler.tmin - margin) & (ruler.times <= ruler.tmax + margin)
@@ -35,14 +35,14 @@ def plot_latency_test(test: LatencyTest, *, negative_up: bool = False) -> Figure
         ylabel=f"Amplitude at {sites} ({test.unit})",
         title=_finding(test),
     )
-    bottom, top = left.get_ylim()
-    left.set_ylim(bottom, top + 0.1 * len(lines) * (top - bottom))  # room for the legend
+    legend_below(left)
     for colour, latency, wave in zip(colors, test.latencies.values(), test.waves.values()):
         if not np.isnan(latency):
             left.axvline(1000 * latency, color=colour, ls=":", lw=1.2)
             height = np.interp(latency, ruler.times, wave)
             left.plot(1000 * latency, height, "o", color=colour, mec="white", ms=7)
     _draw_values(right, test, colors)
+    footnote(fig, "Lines: grand averages. Shaded: the window. Dotted: the measured latencies.")
     return fig
 
 
@@ -63,11 +63,7 @@ def _draw_values(ax: Axes, test: LatencyTest, colors: list[str]) -> None:
     for i, (x, y) in enumerate(zip(places, values)):
         ax.plot(x, y, "o", color=colors[i], ms=3)
         ax.plot([i - 0.3, i + 0.3], [y.mean()] * 2, color=INK, lw=1)
-    labels = [plain(name) for name in test.latencies]
-    tilt: dict[str, Any] = {"rotation": 25, "ha": "right", "rotation_mode": "anchor"}
-    crowded = len(labels) * max(map(len, labels)) > 32
-    ax.set_xticks(range(len(labels)), labels, **(tilt if crowded else {}))
     name = test.ruler.name
-    ax.set(xlim=(-0.5, len(values) - 0.5), ylabel=f"{name[0].upper()}{name[1:]} (ms)")
+    name_columns(ax, list(test.latencies), f"{name[0].upper()}{name[1:]} (ms)", False)
     ax.ticklabel_format(axis="y", useOffset=False)
     heading(ax, "Each dot is a grand average\nwith one person left out")

@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import AutoLocator
 from matplotlib.transforms import ScaledTranslation
 
 from .style import plain
@@ -72,6 +73,12 @@ def finish(fig: Figure, warnings: Sequence[str]) -> None:
         for title in ax.get_children():
             if isinstance(title, Text) and title.get_text() == ax.get_title("left") != "":
                 _fit(title, wide + 0.15)
+        if (
+            wide < 4
+            and ax.get_xlabel() == "Time (ms)"
+            and type(ticks := ax.xaxis.get_major_locator()) is AutoLocator
+        ):
+            ticks.set_params(nbins=6)  # or −200 runs into −100
         _fit(ax.xaxis.label, max(wide, 1.5))
         _fit(ax.yaxis.label, max(high, 1.5))
         for entry in legend.get_texts() if (legend := ax.get_legend()) else ():

@@ -119,10 +119,13 @@ def _draw(
     if kind == "scatter" and effect.scatter is None:
         raise ValueError('Only erp.regression has a scatter to draw. Try kind="waves".')
     marked = np.zeros(effect.statistic.shape, bool) if result is None else result.significant
-    strength = np.where(marked | ~marked.any(), effect.model.evidence, -np.inf)
+    best = marked | ~marked.any()
+    if result is not None and result.pvalue is not None and not marked.any():
+        best = ~(result.pvalue > result.pvalue.min())  # what the report calls the strongest
+    strength = np.where(best, effect.model.evidence, -np.inf)
     row = int(np.unravel_index(strength.argmax(), strength.shape)[0])
     row = row if channel is None else find(channel, effect.channels, "channel")
-    own = strength[row] if marked[row].any() else effect.model.evidence[row]
+    own = strength[row] if best[row].any() else effect.model.evidence[row]
     band = () if effect.freqs is None else (int(own.max(axis=-1).argmax()),)
     view = _View(effect, marked, row, band)
     samples = _moments(effect.times, view.plane(strength), view.plane(marked), times)

@@ -53,6 +53,8 @@ def plot_topographic(result: TopographicResult, *, n_maps: int = 6) -> Figure:
     p.stairs(np.nan_to_num(result.pvalue, nan=1), edges, baseline=1, fill=True, color="#9DB4CC")
     p.axhline(result.alpha, color=INK, ls="--", lw=0.9)
     p.set(yscale="log", ylim=(1, 0.5 / result.n_permutations), ylabel="p (uncorrected)")
+    p.yaxis.set_major_formatter("{x:g}")
+    p.minorticks_off()
     for row, (label, mask) in enumerate(bars.items()):
         spans = [(edges[start], step * (stop - start)) for start, stop in runs(mask)]
         periods.broken_barh(spans, (row - 0.35, 0.7), color=color("FDR") if label == "FDR" else INK)

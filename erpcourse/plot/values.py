@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -35,7 +37,9 @@ def name_columns(ax: Axes, names: list[str], ylabel: str, negative_up: bool) -> 
         labels = [plain(wrap(name, 1.8, 8, 2)) for name in names]
         ax.set_xticks(range(len(names)), labels, rotation=40, ha="right", rotation_mode="anchor")
     else:
-        parts = [name.replace("/", "/\n").replace(", ", ",\n") for name in names]
+        parts = [
+            re.sub("( −) " if " − " in name else "(/|,(?= )) ?", "\\1\n", name) for name in names
+        ]
         ax.set_xticks(range(len(names)), [plain(wrap(name, room, 8, 4)) for name in parts])
     ax.tick_params(axis="x", labelsize=8)
     ax.set(xlim=(-0.5, len(names) - 0.5), ylabel=plain(ylabel))

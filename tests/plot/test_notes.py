@@ -46,6 +46,34 @@ def test_a_caution_is_printed_whole_and_clear_of_the_panels(erps, kind):
     assert kind == "roi" or "nominal" in words
 
 
+def test_long_names_leave_a_latency_its_panels(erps):
+    waves = np.exp(-(((erps.times - 0.1) / 0.03) ** 2)) * 40 + erps.data
+    test = erp.latency_test(
+        erps.replace(data=waves), *erps.conditions, tmin=0, tmax=0.19, channels="Cz"
+    )
+    fig = test.plot()
+    fig.draw_without_rendering()
+    assert all(min(ax.bbox.size) > 1.5 * fig.dpi for ax in fig.axes)
+    assert not fig.axes[0].get_legend().get_window_extent().overlaps(fig.axes[0].bbox)
+
+
+def test_times_do_not_run_together_in_a_narrow_panel(erps):
+    effect = erp.t_test(erps.replace(times=np.linspace(-0.2, 0.599, 20)), *erps.conditions)
+    fig = effect.plot(kind="waves")
+    fig.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in fig.axes[0].get_xticklabels()]
+    assert min(b.x0 - a.x1 for a, b in zip(boxes, boxes[1:])) > 0.1 * fig.dpi
+
+
+def test_a_difference_is_labelled_by_its_two_sides(erps):
+    erps = erps.replace(conditions=["face/up", "car/up"], groups=["a", "b"] * 6)
+    roi = erp.select_roi(erps, method="fixed", tmin=0, tmax=0.1, channels="Cz")
+    (label,) = erp.roi_test(erps, roi, *erps.conditions).plot().axes[3].get_xticklabels()
+    assert label.get_text() == "face/up −\ncar/up"
+    legend = erp.roi_test(erps, roi, "car/up", groups=("a", "b")).plot().axes[2].get_legend()
+    assert legend.get_texts()[0].get_text() == "(car/up, a) − (car/up, b)"
+
+
 def test_every_kind_of_figure_carries_the_tests_own_caution(erps):
     effect = dataclasses.replace(erp.t_test(erps, *erps.conditions), cautions=(DOUBT,))
     assert "equal_var=False" in effect.plot(kind="scalp").get_suptitle()

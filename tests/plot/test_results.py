@@ -77,6 +77,17 @@ def test_nothing_significant_uncorrected_and_one_sided():
     assert titles(corrected(study(), alternative="less").plot())[1] != "Oz"
 
 
+def test_with_nothing_significant_the_largest_cluster_is_shown():
+    erps = study(size=0)
+    data = erps.data - erps.data.mean(axis=0)
+    data[:, 0, -1, 20:24] += 1.2  # broad and low at Oz, beside a single high point at FP1
+    data[:, 0, 0, 5] += 2.5
+    effect = erp.t_test(erps.replace(data=data), "A", "B")
+    result = erp.cluster_mass(effect, alpha=0.001, n_permutations=999, rng=0)
+    assert not result.significant.any() and titles(effect.plot())[1] == "FP1"
+    assert result.clusters[0].mask[-1].any() and titles(result.plot())[1] == "Oz"
+
+
 def test_f_maps_start_at_zero():
     fig = erp.fdr(erp.anova(study(conditions=("A", "B", "C")), "condition")).plot()
     assert titles(fig)[1] == "Oz" and fig.axes[0].collections[0].get_clim()[0] == 0
