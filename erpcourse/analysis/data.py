@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -145,6 +147,35 @@ def part_for(test: Table, erps: ERPs, mistakes: Mistakes) -> ERPs | None:
     return erps if len(mistakes) == before else None
 
 
+def scope(test: Table, erps: ERPs) -> str:
+    """Say which people and conditions a test used, where its own paragraph cannot know."""
+    text, groups = "", dict.fromkeys(erps.pick(groups=test.get("groups")).groups or ())
+    if len(groups) < len(set(erps.groups or ())):
+        text += f"This test used only the group{'s' * (len(groups) > 1)} {', '.join(groups)}. "
+    if "conditions" in test:
+        kept = erps.pick(conditions=test["conditions"]).conditions
+        text += f"This test used the conditions {', '.join(kept)}. "
+    for name in itertools.chain(*test.get("compare", [])):
+        if len(cells := _cells(name, erps)) > 1:
+            text += f"We pooled {', '.join(cells)} as {name}, with equal weights. "
+    return text
+
+
+def _cells(name: str, erps: ERPs) -> list[str]:
+    """Return the condition of this name, or else all that have its levels, as "face" or "a/x"."""
+    try:
+        return [erps.conditions[find(name, erps.conditions, "condition")]]
+    except ValueError:
+        wanted, parts = Counter(name.split("/")), {c: c.split("/") for c in erps.conditions}
+        found = [cell for cell, levels in parts.items() if wanted <= Counter(levels)]
+        if not found:
+            raise
+    places = {tuple(i for i, level in enumerate(parts[c]) if level in wanted) for c in found}
+    if len(places) > 1:
+        raise ValueError(f"{name!r} is a level of two factors. List the conditions.") from None
+    return found
+
+
 def _pooled(erps: ERPs, sides: list[list[str]] | None) -> ERPs:
     """Make each side one condition: the plain mean of its averages."""
     if sides is None:
@@ -152,15 +183,16 @@ def _pooled(erps: ERPs, sides: list[list[str]] | None) -> ERPs:
             raise ValueError(f"Give compare or effect. Conditions: {listing(erps.conditions)}.")
         return erps
     try:
-        cells = [[find(name, erps.conditions, "condition") for name in side] for side in sides]
+        names = [[cell for name in side for cell in _cells(name, erps)] for side in sides]
     except ValueError as error:
         hint = " To compare groups, name them in groups." * (sides[0][0] in (erps.groups or ()))
         raise ValueError(f"{error}{hint}") from None
+    cells = [[erps.conditions.index(name) for name in side] for side in names]
     if len({cell for side in cells for cell in side}) < sum(map(len, cells)):
         raise ValueError("A condition is named twice. Each may be on one side only.")
-    names = [[erps.conditions[cell] for cell in side] for side in cells]
     if max(map(len, cells)) == 1:
         return erps.pick(conditions=[name for (name,) in names])
+    names = [typed if len(typed) == 1 < len(full) else full for typed, full in zip(sides, names)]
     counts = spread = None
     if erps.n_trials is not None:  # as many trials as would make one average equally noisy
         inverse = np.stack([(1 / erps.n_trials[:, s]).mean(axis=1) / len(s) for s in cells], 1)

@@ -40,12 +40,26 @@ def members(erps: ERPs) -> dict[str, Array]:
     return {name: groups == name for name in dict.fromkeys(groups.tolist())}
 
 
-def descriptives(erps: ERPs, values: Array, level: float) -> pd.DataFrame:
-    """Describe participant × condition. Undefined values are left out, and `n` shows it."""
-    rows = []
+def _factors(erps: ERPs, effect: str) -> list[str]:
+    """Return the factors that an effect names, in its order."""
+    names = [*erps.levels, "group"]
+    named = [effect] if effect in names else effect.split(":")
+    return [names[find(name, names, "factor")] for name in named]
+
+
+def descriptives(erps: ERPs, values: Array, effect: str | None, level: float) -> pd.DataFrame:
+    """Describe participant × condition, averaged over the factors that are not in `effect`.
+
+    Undefined values are left out, and `n` shows it.
+    """
+    rows, names = [], list(erps.conditions)
+    if effect is not None and len(names) > 1:
+        kept = [factor in _factors(erps, effect) for factor in erps.levels]
+        parts = [name.split("/") if erps.factors else [name] for name in names]
+        names = ["/".join(itertools.compress(part, kept)) or "all conditions" for part in parts]
     for group, mask in members(erps).items():
-        for condition, column in zip(erps.conditions, values[mask].T):
-            x = pd.Series(column).dropna()
+        for condition in dict.fromkeys(names):
+            x = pd.Series(values[mask][:, np.equal(names, condition)].mean(axis=1)).dropna()
             reach = stats.t.isf((1 - level) / 2, len(x) - 1) * x.sem()
             mean = x.mean()
             rows.append((group, condition, len(x), mean, x.std(), mean - reach, mean + reach))
@@ -142,8 +156,7 @@ def follow_ups(erps: ERPs, values: Array, effect: str, level: float) -> pd.DataF
     """
     masks = members(erps)
     design = {**erps.levels, "group": tuple(masks)}
-    named = [effect] if effect in design else effect.split(":")
-    first, *others = (list(design)[find(name, list(design), "factor")] for name in named)
+    first, *others = _factors(erps, effect)
     parts = [name.split("/") if erps.factors else [name] for name in erps.conditions]
     labels = dict(zip(erps.levels, np.array(parts).T))
 

@@ -49,7 +49,7 @@ def window(effect: Effect, times: Array, negative_up: bool) -> Figure:
     return fig
 
 
-def scatter(effect: Effect) -> Figure:
+def scatter(effect: Effect, negative_up: bool) -> Figure:
     """Draw the regression of a mean amplitude."""
     assert effect.scatter is not None
     x, y = effect.scatter((0, 0))
@@ -59,6 +59,7 @@ def scatter(effect: Effect) -> Figure:
     ax.plot(ends, np.polyval(np.polyfit(x, y, 1), ends), color=INK)
     (name,) = effect.samples
     ax.set(xlabel=plain(effect.predictor), ylabel=plain(f"{name} ({effect.erps.unit})"))
+    ax.yaxis.set_inverted(negative_up)
     p = verdict(p_text(effect.pvalue.item()), effect.warnings)
     heading(ax, f"T{effect.label[1:]}: {p}")
     adjusted = f"Both axes are adjusted for {', '.join(effect.adjust)}." * bool(effect.adjust)

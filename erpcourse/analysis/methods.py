@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import montage
 from .._checks import Array
-from .._format import p_text, span, statistic_text
+from .._format import ms, p_text, span, statistic_text
 from ..erps import ERPs
 from ..stats.measures.jackknife import latency_test
 from ..stats.measures.waveform import measure
@@ -75,7 +75,8 @@ class Test:
         others = [text for text in self.heard if not any(k in text for k in known + judged)]
         found.warnings = tuple(dict.fromkeys([*known, *others]))
         found.name, found.method = self.spec["name"], self.method
-        found.descriptives = estimates.descriptives(self.erps, found.values, self.level)
+        effect = self.spec.get("effect")
+        found.descriptives = estimates.descriptives(self.erps, found.values, effect, self.level)
         return found
 
     def _effect(self, erps: ERPs, equal_var: bool | None = None) -> Effect:
@@ -157,7 +158,7 @@ class Test:
         return f"Assumptions of the selection: {checks.report()}"
 
     def _waves(self) -> Callable[[], Any]:
-        """Return what draws the waveforms behind a mean amplitude."""
+        """Return what draws the waveforms behind a mean amplitude or a latency."""
         erps, names = self.erps.pick(channels=self.region.channels), ", ".join(self.region.channels)
         with listening([]):
             mean = erps.replace(data=erps.data.mean(axis=2, keepdims=True), channels=[names])
@@ -191,7 +192,8 @@ class Test:
             f"{numbers.replace('-', '−').format(slope.unit)}, {statistic_text('t', df, t)}, "
             f"{p_text(p)}, {r.name.lower()} = {format(r.value, '.2f').replace('-', '−')}."
         )
-        drawn = {"": partial(figures.scatter, effect), "-waves": self._waves()}
+        scatter = partial(figures.scatter, effect, self.plan.negative_up)
+        drawn = {"": scatter, "-waves": self._waves()}
         outcome = {"kind": "t", "statistic": t, "df": (df,), "pvalue": p, "label": effect.label}
         return self._finding(effect, values=values, _text=text, _figures=drawn, **sizes, **outcome)
 
@@ -203,7 +205,7 @@ class Test:
         test = latency_test(erps, *erps.conditions, **options)
         with listening([]):  # the test does not use these
             own = measure(erps, name, **how)
-        return self._finding(
+        found = self._finding(
             test,
             label=test.label,
             kind="t",
@@ -216,12 +218,18 @@ class Test:
             estimate=Estimate("Difference", test.difference, *test.interval, "s"),
             notes=[f"Of people's own values: {text}" for text in own.attrs["warnings"]],
         )
+        found._figures["-waves"] = self._waves()
+        return found
 
     def _tct(self) -> Finding:
         null, maps = self.spec.get("null", "sign_flip"), self.region.data
         test = tct(self.region, null=null, alpha=self.plan.alpha, **self.draws)
         adjusted = adjust_fdr(test.pvalue)
         best = np.lexsort([-test.gfp, adjusted])[0]
+        strongest = (
+            f"The strongest evidence was at {ms(test.times[best])}: GFP = {test.gfp[best]:.2f} "
+            f"{test.unit}, corrected {p_text(adjusted[best])}."
+        )
         return self._finding(
             test,
             label=f"the consistency of {test.label}",
@@ -231,6 +239,7 @@ class Test:
             values=maps.std(axis=2).mean(axis=2),
             measured="Each person's own global field power, averaged over the window",
             effect_size=estimates.consistency(maps[:, 0], self.level),
+            _text=f"{test.report()} {strongest}",
             _figures={"": test.plot},
         )
 

@@ -46,7 +46,7 @@ pre { white-space: pre-wrap; font-size: .8em; border: 1px solid #ccc; padding: .
 .people table { font-size: .8em; line-height: 1.2 }
 @page { margin: 16mm; @bottom-right { content: counter(page); font: 8pt sans-serif } }
 @media print { body { font-size: 10pt; margin: 0; max-width: none } .table { overflow: visible }
-  img { max-height: 190mm } }
+  img { max-height: 175mm } }
 """
 # A spreadsheet that takes UTF-8 for a Windows code page garbles these.
 _PLAIN = str.maketrans({"−": "-", "×": "x", "µ": "u", "η": "eta", "²": "^2"})

@@ -27,6 +27,7 @@ _SLIPS = {  # what a line that cannot be read looks like, and the remedy
     r"\\": "Write a backslash twice, or use a forward slash.",
     r"^\s*\[test\]": "Begin each test with [[test]], in double brackets.",
     r'^\s*\w+\s*:|\{\s*"[^"]*"\s*:': "Write = between a key and its value, not a colon.",
+    r"=\s*\{[^}]*$": "A table in { } must be closed on the same line, however long that gets.",
     r"=\s*\[?\s*(?!true|false)[^\W\d]": 'Put text in quotes, as in method = "fixed".',
 }
 

@@ -67,8 +67,10 @@ def _data(page: Page, analysis: Analysis) -> None:
     erps, plan, table = analysis.erps, page.plan, analysis.quality
     left_out = plan.data.get("exclude")
     page.add("h2", "What was read")
+    sources = [plan.data.get(key) for key in ("files", "covariates")]
+    named = " and ".join(source for source in sources if isinstance(source, str))
     facts = [
-        ("Files", f"{len(analysis._inputs)}, from {plan.data['files']}"),
+        ("Files", f"{len(analysis._inputs)}, from {named}"),
         ("Participants", len(erps.participants)),
         ("Excluded by the plan", f"participant {listing(left_out)}" if left_out else "nobody"),
         *[("Groups", analysis._groups())] * bool(erps.groups),

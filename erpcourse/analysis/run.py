@@ -195,7 +195,7 @@ def _run(plan: PlanFile) -> Analysis:
     mistakes.refuse(plan.name)
     findings = [test.run() for test in ready]
     for spec, found, p in zip(plan.tests, findings, estimates.holm([f.pvalue for f in findings])):
-        found.pvalue_holm = float(p)
+        found.pvalue_holm, found._text = float(p), data.scope(spec, erps) + found._text
         found.significant = bool((p if plan.holm else found.pvalue) <= plan.alpha)
         if plan.holm and len(findings) > 1 and not np.isnan(p):
             found._text += (

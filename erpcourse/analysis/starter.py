@@ -46,8 +46,9 @@ method = "fixed"
 # In place of compare, an ANOVA: effect = "condition", or factors as in "first:second".
 # For a slope on a covariate, add: predictor = "age"
 
-# To simulate the first test's power, fill this in and add --power to the command.
+# To simulate a test's power, fill this in and add --power to the command.
 # [power]
+# test = "My test"
 # effect = 2                   # in microvolts, the first side minus the second
 # latency = "400 ms"
 # center = {center}

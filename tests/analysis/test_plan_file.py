@@ -133,6 +133,7 @@ def test_times_may_carry_their_unit(tmp_path):
         ("0.15", "0.1", "later than tmax"),
         ('"fixed"', '"fix"', "method is \"fix\", but must be one of 'fixed', 'agat'"),
         ('"fixed"', "“fixed”", "straight quotes"),
+        ('"Faces", ', '"Faces",\n', "closed on the same line"),
         ('"fixed"', "fixed", "Put text in quotes"),
         ('"fixed"', '"fixed"\nwidth = 0.1', "width does not go with method 'fixed'"),
         ('"cluster_mass"', '"agat"', "effect does not go with method 'agat'"),

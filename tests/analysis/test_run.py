@@ -263,3 +263,49 @@ def test_a_real_grp_file(data_dir):
 def test_a_risk_of_missing_an_effect_casts_no_doubt_on_one_found(run):
     found = run(method="tct", compare="a/x", channels=["Cz", "CPz", "Pz"])
     assert "Only 3 channels" in found.warnings[0] and "nominally" not in repr(found)
+
+
+def test_a_level_pools_its_conditions_under_its_own_name(run):
+    found = run(method="fixed", compare=["x", "c/y"])
+    listed = run(method="fixed", compare=[["a/x", "b/x", "c/x"], "c/y"])
+    assert (found.label, found.statistic) == ("x − c/y", listed.statistic)
+    assert found.report().startswith("We pooled a/x, b/x, c/x as x, with equal weights.")
+    with pytest.raises(ValueError, match="named twice"):
+        run(method="fixed", compare=["a", "x"])
+
+
+def test_a_level_of_two_factors_is_refused(plan, study):
+    names = {"l/l": "a/x", "l/r": "a/y", "r/l": "b/x", "r/r": "b/y"}
+    wrong = plan({"method": "fixed", "compare": "l"}, data=study[0] | {"conditions": names})
+    with pytest.raises(ValueError, match="'l' is a level of two factors"):
+        erp.analyze(wrong)
+
+
+def test_a_paragraph_names_the_part_of_the_study_that_it_used(run):
+    assert "only the group old." in run(method="fixed", compare="a/x", groups="old").report()
+    some = ["a/x", "a/y", "b/x", "b/y"]
+    assert ", ".join(some) in run(method="fixed", effect="cue", conditions=some).report()
+    assert "This test used" not in run(method="fixed", compare=PAIR, groups=GROUPS).report()
+
+
+def test_an_effect_is_described_by_its_own_levels(run, means):
+    table = run(method="fixed", effect="side").descriptives.set_index(["group", "condition"])
+    y = means[7:, 1::2].mean(axis=1)
+    assert len(table) == 4
+    np.testing.assert_allclose(table.loc[("old", "y"), ["mean", "sd"]], [y.mean(), y.std(ddof=1)])
+    table = run(method="fixed", effect="group").descriptives
+    assert table["mean"].tolist() == pytest.approx([means[:7].mean(), means[7:].mean()])
+
+
+def test_the_tcts_paragraph_holds_the_numbers_of_its_row(run):
+    found = run(method="tct", compare="a/x", channels=["Cz", "CPz", "Pz"])
+    numbers = f"GFP = {found.statistic:.2f} µV, corrected p = {f'{found.pvalue:.3f}'[1:]}"
+    assert numbers in found.report()
+
+
+def test_slopes_and_latencies_have_waveforms_and_follow_negative_up(plan):
+    tests = [{"method": "fixed", "predictor": "age"}, {"method": "latency"}]
+    analysis = erp.analyze(plan(*({"compare": PAIR} | test for test in tests), negative_up=True))
+    for found in analysis.tests.values():
+        assert found.plot().axes[0].yaxis_inverted()
+        assert "Bands" in found._figures["-waves"]().get_supxlabel()
