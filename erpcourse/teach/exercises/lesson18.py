@@ -1,14 +1,19 @@
 """Exercises and predictions of lesson 18."""
 
+import warnings
+
 import erpcourse as erp
 
 from ..checking import Choice, Code
 from ..predicting import Prediction
 
 
-def _delay(*, scale: float = 1000, rules_out: bool = True) -> dict[str, object]:
+def _delay(
+    *, measure: str = "area_latency", scale: float = 1000, rules_out: bool = True
+) -> dict[str, object]:
     words = erp.simulate.experiment("P300", conditions=["Old", "New"], latency=[0.43, 0.4], rng=2)
-    test = erp.latency_test(words, "Old", "New", tmin=0.2, tmax=0.65)
+    with warnings.catch_warnings(action="ignore"):  # the mistaken peak latency is unstable
+        test = erp.latency_test(words, "Old", "New", measure=measure, tmin=0.2, tmax=0.65)
     return {"delay_ms": scale * test.difference, "rules_out_60": rules_out}
 
 
@@ -28,6 +33,9 @@ EXERCISES = {
         mistakes={
             "Right, but in seconds. Multiply by 1,000.": lambda: _delay(scale=1),
             'Name "Old" first, so that the test is old minus new.': lambda: _delay(scale=-1000),
+            'That is the peak latency. Give measure="area_latency".': (
+                lambda: _delay(measure="peak_latency")
+            ),
             "The delay is right. Does 0.06 s lie between the two ends of the interval?": (
                 lambda: _delay(rules_out=False)
             ),
@@ -41,6 +49,7 @@ EXERCISES = {
             "Leave-one-out values share nearly all their data. What does that do to t?": "a",
             "The patients have fewer trials. What does that do to a peak?": "c",
             "Fewer trials make a mean amplitude noisier, but do not bias it.": "abc",
+            "A limit that was set in advance, and is reported, cannot chase the effect.": "acd",
         },
     ),
 }
