@@ -1,5 +1,7 @@
 """Exercises and predictions of lesson 19."""
 
+import warnings
+
 import numpy as np
 
 import erpcourse as erp
@@ -8,16 +10,21 @@ from ..checking import Choice, Code
 from ..predicting import Prediction
 
 
-def _anxiety(*, adjust: tuple[str, ...] = ("age",), beyond: bool = False) -> dict[str, object]:
+def _anxiety(
+    *, adjust: tuple[str, ...] = ("age",), equal_var: bool = False, beyond: bool = False
+) -> dict[str, object]:
     youth, quirk = np.random.default_rng(5).normal(size=(2, 80))
     sample = erp.simulate.experiment(
         "P300", n_participants=80, conditions=["A"], amplitude=(10 + 3 * youth)[:, None], rng=5
     ).pick(tmin=0.4, tmax=0.4)
     sample = sample.replace(covariates={"age": 45 - 8 * youth, "anxiety": youth + quirk})
-    alone, adjusted = (
-        erp.regression(sample, "A", predictor="anxiety", adjust=names).statistic.item()
-        for names in [(), adjust]
-    )
+    with warnings.catch_warnings(action="ignore"):  # assuming equal scatter draws a caution
+        alone, adjusted = (
+            erp.regression(
+                sample, "A", predictor="anxiety", adjust=names, equal_var=equal_var
+            ).statistic.item()
+            for names in [(), adjust]
+        )
     return {"t_alone": alone, "t_adjusted": adjusted, "beyond_age": beyond}
 
 
@@ -31,6 +38,12 @@ EXERCISES = {
                 lambda y, age: np.polyval(np.polyfit(age, y, 1), age)
             ),
             "Subtract the intercept too.": lambda y, age: y - np.polyfit(age, y, 1)[0] * age,
+            "You have added the intercept. Put brackets around the whole prediction.": (
+                lambda y, age: y - np.polyval(np.polyfit(age, y, 1) * [1, -1], age)
+            ),
+            "The sign is reversed. Subtract the prediction from y.": (
+                lambda y, age: np.polyval(np.polyfit(age, y, 1), age) - y
+            ),
             "In linregress the predictor, age, comes first.": (
                 lambda y, age: y - np.polyval(np.polyfit(y, age, 1), age)
             ),
@@ -38,11 +51,13 @@ EXERCISES = {
     ),
     "19.2": Code(
         answer=_anxiety,
-        hint='Use predictor="anxiety" both times, and add adjust=["age"] the second time.',
+        hint='Use predictor="anxiety" and equal_var=False both times, and add adjust=["age"] the '
+        "second time. Keep at least two decimals.",
         mistakes={
             "The t values are right. Only the adjusted test speaks of a relation beyond age.": (
                 lambda: _anxiety(beyond=True)
             ),
+            "Give equal_var=False to both tests.": lambda: _anxiety(equal_var=True),
             'The second test needs adjust=["age"].': lambda: _anxiety(adjust=(), beyond=True),
         },
     ),
