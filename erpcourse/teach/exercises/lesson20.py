@@ -34,6 +34,10 @@ EXERCISES = {
         hint="Start from zeros, and fill in each island that ndimage.label(t > level) finds.",
         mistakes={
             "Take the square root of the width.": lambda t, level: _widths(t, level) * level**2,
+            "Square the level.": lambda t, level: np.sqrt(_widths(t, level)) * level,
+            "Leave out the step: this is a single level.": (
+                lambda t, level: np.sqrt(_widths(t, level)) * level**2 * 0.01
+            ),
             "Square the water level, not the sample's own t.": (
                 lambda t, level: np.sqrt(_widths(t, level)) * t**2
             ),
@@ -60,6 +64,7 @@ EXERCISES = {
             "The max statistic does support a claim about each sample that it finds.": "d",
             "A sample that is not significant may still have an effect.": "abd",
             "Compare the sizes of the two groups.": "ac",
+            "If the gap could arise from the same waveform, can it show a later start?": "acd",
         },
     ),
 }
