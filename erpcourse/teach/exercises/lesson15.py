@@ -27,6 +27,9 @@ EXERCISES = {
             "That is the intact pictures alone. The scrambled ones are the control.": lambda m: (
                 m[:, 0] - m[:, 1]
             ),
+            "The sign is reversed. Take face minus car, and intact minus scrambled.": lambda m: (
+                m @ [-1, 1, 1, -1]
+            ),
             "Both of your scrambled columns are subtracted. Mind the brackets.": lambda m: (
                 m @ [1, -1, -1, -1]
             ),
@@ -70,17 +73,18 @@ EXERCISES = {
             "AGAT chose the centre, but the p value chose the width.": "abd",
             "The cluster's correction does not cover the planned test that you left out.": "bcd",
             "Extra analyses are honest when they are labelled as such.": "b",
+            "That one is honest. Does another also report all three, each for what it is?": "d",
         },
     ),
 }
 PREDICTIONS = {
     "15.1": Prediction(
-        question="The gap between targets and standards is several microvolts wide. With five "
-        "people, is it sure to be significant?",
-        options=["Yes", "No"],
-        answer="No",
-        explanation="The test compares the gap with how much it varies between people, which "
-        "grand averages hide. With five people, t must exceed 2.78.",
+        question="Targets and standards differ by about 4 µV. With five people, how wide will "
+        "the 95% interval of that difference be, from end to end?",
+        options=["Under 1 µV", "1 to 2 µV", "Over 2 µV"],
+        answer="Over 2 µV",
+        explanation="The interval depends on how much the difference varies between people, "
+        "which grand averages hide. With five people, it reaches 2.78 standard errors each way.",
     ),
     "15.2": Prediction(
         question="Suppose that intact faces had four times as many trials as each other "
