@@ -95,6 +95,8 @@ def same(given: Any, wanted: Any, rtol: float, unit: str = "", scale: float = 1)
             pairs = zip(given, wanted, strict=True)
             return all(same(ours, theirs, rtol, unit, scale) for ours, theirs in pairs)
         truth = np.asarray(wanted).dtype == bool
+        if isinstance(given, bool) and not truth:
+            return False
         if isinstance(given, str):
             given = _TRUTHS.get(_word(given), math.nan) if truth else number(given, unit)
         return _close(given, wanted if truth else np.multiply(wanted, scale), rtol)

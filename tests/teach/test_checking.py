@@ -151,4 +151,5 @@ def test_a_prediction_takes_an_answer_and_folds_ours(monkeypatch, options, kind)
 @pytest.mark.filterwarnings("error")
 def test_odd_arrays_are_judged_quietly():
     assert answers.same({"p": np.array([0.25])}, {"p": 0.25}, 1e-6)
+    assert not answers.same({"count": True}, {"count": 1}, 1e-6)
     assert not answers.same(np.array([1 + 1j, 2]), np.array([1.0, 2]), 1e-6)

@@ -207,8 +207,8 @@ def _independence(name: str, found: list[Dependence], n: int) -> Check:
     detail = f"its waveform correlates with a tested difference at |r| = {r:.2f}"
     if not worst.clear and (n < FEWEST or worst.margin > MAX_MARGIN):
         status = "inconclusive"
-        why = "from too few participants" if n < FEWEST else "which is too wide a margin"
-        detail += f", give or take {min(worst.margin, 1):.2f}, {why} to tell"
+        why = "too few participants" if n < FEWEST else "too uncertain"
+        detail += f", and could reach {min(r + worst.margin, 1):.2f}: {why} to tell"
     elif not worst.clear and r > MAX_CORRELATION:
         detail += ", which is within sampling error, or too weak to bias this search"
     return Check(f"Independence of {name}", r, status, detail)
