@@ -9,11 +9,15 @@ EXERCISES = {
     "00.1": Code(
         cases=lambda rng: [(rng.normal(5, 3, (n, 12)), np.arange(-4, 8) / 10) for n in (5, 9)],
         answer=lambda x, times: x.mean(axis=0) - x[:, times < 0].mean(),
-        hint="Subtract each row's mean over trials[:, times < 0]. Then average over axis 0.",
+        hint="Time is axis 1 here. Take the mean of trials[:, times < 0] along it, with "
+        "keepdims=True. Subtract that, and then average over axis 0.",
         mistakes={
             "That is the plain average. Subtract the baseline too.": lambda x, t: x.mean(axis=0),
             "You subtracted the mean of the whole epoch. Use only the times before zero.": (
                 lambda x, times: x.mean(axis=0) - x.mean()
+            ),
+            "Nearly. The sample at time zero is not in the baseline: use <, not <=.": (
+                lambda x, times: x.mean(axis=0) - x[:, times <= 0].mean()
             ),
             "The baseline is right. Now average the trials, which are axis 0.": (
                 lambda x, times: x - x[:, times < 0].mean(axis=1, keepdims=True)
@@ -25,10 +29,14 @@ EXERCISES = {
     ),
     "00.2": Code(
         answer=lambda: {"sign": "negative", "latency_ms": 200},
-        hint="Find where the line is farthest from zero. Choose 100, 200, 300 or 500.",
+        hint='Find where the line is farthest from zero. Write "positive" or "negative", and '
+        "whichever of 100, 200, 300 and 500 is nearest.",
         mistakes={
             "The right moment. But is the line above zero there, or below?": (
                 lambda: {"sign": "positive", "latency_ms": 200}
+            ),
+            "That is the first peak. A later one goes farther from zero, on the other side.": (
+                lambda: {"sign": "positive", "latency_ms": 100}
             ),
             "That is a smaller peak. The largest is the farthest from zero, on either side.": (
                 lambda: {"sign": "positive", "latency_ms": 300}
@@ -55,9 +63,10 @@ PREDICTIONS = {
         "squares, as seeing and pressing would.",
     ),
     "00.2": Prediction(
-        question="To be safe, why not lower the limit from 150 µV to 70?",
-        options=["We should: only blinks would go", "We would lose good trials too"],
-        answer="We would lose good trials too",
+        question="To be safe, we could lower the limit from 150 µV to 70. How many of the 80 "
+        "trials would we keep?",
+        options=["All but the blinks", "About half", "Few or none"],
+        answer="Few or none",
         explanation="Ordinary EEG swings by tens of microvolts, and one channel over the limit is "
         "enough. A good limit lies above the crowd and below the artefacts.",
     ),
