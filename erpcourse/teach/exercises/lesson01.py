@@ -22,6 +22,12 @@ EXERCISES = {
         hint="Average trials[0::2] and trials[1::2] over axis 0, subtract, and halve.",
         mistakes={
             "That is twice as noisy as the ERP. Halve it.": lambda x: (x[::2] - x[1::2]).mean(0),
+            "That is as noisy as an average of half the trials. For all of them, divide by 2.": (
+                lambda x: (x[::2] - x[1::2]).mean(axis=0) / np.sqrt(2)
+            ),
+            "The right idea. But take alternate trials, so that tiredness affects both halves.": (
+                lambda x: (x[: len(x) // 2] - x[len(x) // 2 :]).mean(axis=0) / 2
+            ),
             "The sign is reversed.": lambda x: (x[1::2] - x[0::2]).mean(axis=0) / 2,
             "You averaged over time. Trials are axis 0.": lambda x: (x[::2] - x[1::2]).mean(1) / 2,
         },
@@ -73,7 +79,7 @@ PREDICTIONS = {
         " component's average will suffer more when the trials drift out of step?",
         options=["The N170", "The P300", "Both alike"],
         answer="The N170",
-        explanation="The N170 all but vanishes, because its narrow dips no longer overlap. The "
-        "broad P300 loses only a little.",
+        explanation="The N170 loses most of its height, because its narrow dips no longer line "
+        "up. The broad P300 loses only a little.",
     ),
 }
