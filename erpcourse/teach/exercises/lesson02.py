@@ -37,6 +37,12 @@ EXERCISES = {
             "That is uncorrected. Divide α by the number of tests.": (
                 lambda p: (p <= 0.05).any(axis=(1, 2)).mean()
             ),
+            "The family is every sample of every channel: multiply the two.": (
+                lambda p: (p <= 0.05 / p.shape[2]).any(axis=(1, 2)).mean()
+            ),
+            "That is the number of experiments with a false positive. Give their proportion.": (
+                lambda p: (p <= 0.05 / p[0].size).any(axis=(1, 2)).sum()
+            ),
             "p.size counts every experiment's tests. The family is one experiment.": (
                 lambda p: (p <= 0.05 / p.size).any(axis=(1, 2)).mean()
             ),
@@ -62,6 +68,9 @@ EXERCISES = {
             "The counts are right. But a test with little power also finds nothing.": (
                 lambda: _counts() | {"shows_no_effect": True}
             ),
+            "A correction's .pvalue is already adjusted. For 'before', use that of erp.t_test.": (
+                lambda: _counts() | {"before": 0}
+            ),
         },
     ),
 }
@@ -82,9 +91,9 @@ PREDICTIONS = {
         "less than a whole new chance.",
     ),
     "02.3": Prediction(
-        question="With 16 participants, the planned test usually finds a 2 µV effect. Will "
-        "doubling the sample let Bonferroni catch up with that?",
-        options=["No, nowhere near", "Yes, roughly", "It will be far ahead"],
+        question="With 16 participants, the planned test usually finds a 2 µV effect. With "
+        "32 participants, will Bonferroni find it as often?",
+        options=["No, nowhere near", "Yes, roughly", "Far more often"],
         answer="Yes, roughly",
         explanation="Compare the planned test at 2 µV with 16 people, and Bonferroni at 2 µV "
         "with 32. They are close.",
