@@ -15,6 +15,12 @@ def _reading(alpha: float = 0.05) -> dict[str, int]:
     return {"significant": sum(c.pvalue <= alpha for c in clusters), "gives_onset": False}
 
 
+def _nulls(rng: np.random.Generator) -> list[tuple[float, np.ndarray]]:
+    cases = [(t, rng.standard_t(11, (199, 30))) for t in (3.1, -3.6, 40.0)]
+    null = cases[0][1]
+    return [*cases, (float(np.abs(null).max()), null)]  # the last ties with a permutation
+
+
 EXERCISES = {
     "03.1": Number(
         answer=6,
@@ -22,17 +28,21 @@ EXERCISES = {
         mistakes={"Flipping everyone gives the same size of t, so two always count.": 5},
     ),
     "03.2": Code(
-        cases=lambda rng: [(t, rng.standard_t(11, (199, 30))) for t in (3.1, -3.6, 40.0)],
+        cases=_nulls,
         answer=lambda t, null: (np.sum(np.abs(null).max(axis=1) >= abs(t)) + 1) / (len(null) + 1),
-        hint="Count the permutations whose largest absolute t reaches abs(t). Add the real data.",
+        hint="Find each permutation's largest absolute t (time is axis 1), and count those that "
+        "reach abs(t). Then add 1 to both the hits and the draws.",
         mistakes={
-            "Your p can be zero. Add the real arrangement to both the hits and the draws.": (
+            "Your p can be zero. Add the observed arrangement to both the hits and the draws.": (
                 lambda t, null: np.mean(np.abs(null).max(axis=1) >= abs(t))
             ),
             "Two-sided means either sign: take absolute values before the maximum.": (
                 lambda t, null: (np.sum(null.max(axis=1) >= abs(t)) + 1) / (len(null) + 1)
             ),
-            "The real t can be negative too. Compare with abs(t).": (
+            "Nearly. A permutation that ties with the observed t is a hit too: use >=.": (
+                lambda t, null: (np.sum(np.abs(null).max(axis=1) > abs(t)) + 1) / (len(null) + 1)
+            ),
+            "The observed t can be negative too. Compare with abs(t).": (
                 lambda t, null: (np.sum(np.abs(null).max(axis=1) >= t) + 1) / (len(null) + 1)
             ),
         },
@@ -64,16 +74,17 @@ PREDICTIONS = {
     "03.1": Prediction(
         question="Five of the six differences below are positive, and the other is small. "
         "How many of the 64 arrangements will give a t at least as far from zero as"
-        " the real one?",
+        " the observed one?",
         options=["1", "4", "16", "32"],
         answer="4",
-        explanation="Flipping only the small negative one makes t larger. That and the real "
+        explanation="Flipping only the small negative one makes t larger. That and the observed "
         "data make two, and each has a mirror image.",
     ),
     "03.2": Prediction(
-        question="As you raise the threshold, will there be fewer clusters at every step?",
-        options=["Yes", "Not always"],
-        answer="Not always",
+        question="As you raise the threshold, fewer points pass it. What can happen to the "
+        "number of clusters?",
+        options=["It can only fall or stay the same", "It can rise too"],
+        answer="It can rise too",
         explanation="Small clusters vanish, but a large one can break into pieces.",
     ),
     "03.3": Prediction(
@@ -81,7 +92,7 @@ PREDICTIONS = {
         options=["A bell", "Flat", "Lopsided, with a long tail"],
         answer="Lopsided, with a long tail",
         explanation="Most permutations manage only a small cluster, and a few manage a large "
-        "one. The real cluster lies far out in that tail.",
+        "one. Our heaviest cluster lies far out in that tail.",
     ),
     "03.4": Prediction(
         question="Will clusters have the most power for both effects?",
