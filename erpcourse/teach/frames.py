@@ -67,8 +67,11 @@ def _margins(fig: Figure) -> tuple[Any, ...]:
         texts = [ax.get_title("left"), ax.get_title(), ax.get_xlabel(), ax.get_ylabel()]
         needs += [ax.get_position(original=True).bounds, *(len(t.splitlines()) for t in texts)]
         for axis in (ax.xaxis, ax.yaxis) if ax.axison else ():
-            labels = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
-            needs.append(max((len(str(label)) for label in labels), default=0))
+            ticks, (low, high) = list(axis.get_majorticklocs()), sorted(axis.get_view_interval())
+            labels = zip(ticks, axis.get_major_formatter().format_ticks(ticks))
+            needs.append(
+                max((len(str(text)) for at, text in labels if low <= at <= high), default=0)
+            )
     return tuple(needs)
 
 
