@@ -18,7 +18,7 @@ from .._checks import find, listing, window
 from ..erps import ERPs
 from ..io.files import read
 from ..io.trials import single_trials
-from .plan_file import Mistakes, PlanFile, Table, given, place_of
+from .plan_file import Mistakes, PlanFile, Table, given, label_of, place_of
 
 
 @contextmanager
@@ -202,7 +202,7 @@ def _pooled(erps: ERPs, sides: list[list[str]] | None) -> ERPs:
             spread = np.sqrt(np.stack([noise[:, s].mean(1) / len(s) for s in cells], 1) / inverse)
     return erps.replace(
         data=np.stack([erps.data[:, side].mean(axis=1) for side in cells], axis=1),
-        conditions=[f"mean({', '.join(side)})" if side[1:] else side[0] for side in names],
+        conditions=[label_of(side) for side in names],
         factors=None,
         n_trials=counts,
         trial_sd=spread,

@@ -75,6 +75,11 @@ def place_of(test: Table, number: int = 0) -> str:
     return f"[[test]] {test['name']!r}" if "name" in test else f"[[test]] number {number}"
 
 
+def label_of(side: list[str]) -> str:
+    """Name one side of a comparison."""
+    return f"mean({', '.join(side)})" if side[1:] else side[0]
+
+
 def given(table: Table, *names: str) -> Table:
     """Return those of these keys that a table has, so that a function's own defaults apply."""
     return {name: table[name] for name in names if name in table}

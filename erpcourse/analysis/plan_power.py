@@ -13,7 +13,7 @@ from ..io.patterns import find_files
 from ..io.trials import single_trials
 from ..simulate.bank import NoiseBank, bank_from_epochs, noise_bank
 from .page import Page
-from .plan_file import Mistakes, PlanFile, Table, given
+from .plan_file import Mistakes, PlanFile, Table, given, label_of
 from .planning import plan_study
 from .planning_design import METHODS, THRESHOLD_P
 from .planning_results import Plan
@@ -69,6 +69,11 @@ class Simulation:
     def _sign(self) -> int:
         return {"positive": 1, "negative": -1}.get(self.test.get("polarity", ""), 0)
 
+    def _contrast(self) -> str:
+        sides = [label_of(side) for side in self.test.get("compare", [])]
+        groups = " − ".join(self.test.get("groups", []))
+        return " in ".join(filter(None, [" − ".join(sides), groups][:: 1 if self.paired else -1]))
+
     def _noise(self, positions: object) -> NoiseBank:
         channels = self.test.get("channels", self.plan.data.get("channels"))
         if "pilot" not in self.power:
@@ -116,6 +121,9 @@ class Simulation:
             _method=SIMULATED[test["method"]],
             _target=self.power.get("target", 0.8),
             _permutations=test.get("n_permutations", plan.n_permutations),
+            _window=(test["tmin"], test["tmax"]),
+            _trial_sd=self.power.get("trial_sd"),
+            _contrast=self._contrast(),
         )
 
     def report_files(self, simulated: Plan, inputs: pd.DataFrame) -> dict[str, bytes]:

@@ -23,9 +23,12 @@ class Plan(Plottable):
 
     _table: pd.DataFrame
     _design: Design
-    _method: str | None = None  # these three are what a plan file has chosen
+    _method: str | None = None  # from here on, what a plan file has chosen
     _target: float = 0.8
     _permutations: int = 5000
+    _window: tuple[float, float] | None = None  # as written, not at the simulation's samples
+    _trial_sd: float | None = None
+    _contrast: str = ""
     _plotter = "planning.plot_plan"
 
     @property
@@ -51,7 +54,7 @@ class Plan(Plottable):
             yield (
                 "Power between groups depends above all on how much people differ, and this plan "
                 f"rests on a default of {d.people.sd:.3g} µV, so its power may be far off. Give "
-                "pilot= (ERPs), noise= (from a pilot's epochs) or individual_sd=."
+                "individual_sd= or pilot= (in plan_study, a pilot's epochs go in noise=)."
             )
         if d.paired and 0.5 ** (d.sizes[0] - 1) > d.alpha:
             yield (
@@ -94,14 +97,14 @@ class Plan(Plottable):
         null = self._table.set_index(["measure", "method", "n_participants"]).loc[
             "false positive rate", name, row.n_participants
         ]
-        region = f"from {span(times[0], times[-1])} at {sites}"
+        region = f"from {span(*(self._window or times[[0, -1]]))} at {sites}"
+        fixed = self._window if self._window and d.whole else times[d.fixed][[0, -1]]
         single = "a two-sided paired t test" if d.paired else "a two-sided Welch t test"
         every = f"run {single} at every sample {region}, and correct with"
         draws = "permutations" if d.paired else "wild bootstrap samples"
         around = f"mean amplitudes in the {ms(d.width)} around it" if d.width else "amplitudes then"
         analyses = [
-            f"compare mean amplitudes from {span(*times[d.fixed][[0, -1]])} at "
-            f"{', '.join(d.sites)} with {single}",
+            f"compare mean amplitudes from {span(*fixed)} at {', '.join(d.sites)} with {single}",
             f"find the most {d.polarity} point {region} in the aggregate grand average from trials "
             f"(AGAT; Brooks et al., 2017), and compare {around}, at that channel, with {single}",
             f"{every} a max statistic test ({self._permutations:,} {draws})",
@@ -111,16 +114,18 @@ class Plan(Plottable):
             f"{every} the Benjamini-Hochberg false discovery rate procedure",
         ]
         permuted = f" of {d.n_permutations} {draws} each" if name in METHODS[2:4] else ""
+        effect, component = (f"{x:g}".replace("-", "−") for x in (d.effect, d.component))
         source = "resampled pilot" if hasattr(d.bank, "trials") else "synthetic"
         text = (
-            f"We will analyse {people}, with {trials} artefact-free trials per condition. We will "
+            f"We will analyse {people}, with {trials} artefact-free trials per condition."
+            f"{f' The planned contrast is {self._contrast}.' * bool(self._contrast)} We will "
             f"{analyses[METHODS.index(name)]}, at α = {d.alpha:g}. We estimated power from "
             f"{self._table['n'].iloc[0]:,} simulated experiments{permuted} (seed {d.seed}), with "
-            f"{source} noise (single-trial SD {d.bank.sd:.1f} µV). We assumed a peak difference of "
-            f"{d.effect:g} µV (SD between participants {d.participant_sd:g} µV) on a component of "
-            f"{d.component:g} µV, centred on {d.center} (spatial SD {100 * d.radius:g} cm), "
-            f"lasting {ms(d.duration)} and peaking at {ms(d.latency)} (SD between experiments "
-            f"{ms(d.latency_sd)}). "
+            f"{source} noise (single-trial SD {self._trial_sd or d.bank.sd:.1f} µV). We assumed a "
+            f"peak difference of {effect} µV (SD between participants {d.participant_sd:g} µV) "
+            f"on a component of {component} µV, centred on {d.center} (spatial SD "
+            f"{100 * d.radius:g} cm), lasting {ms(d.duration)} and peaking at {ms(d.latency)} (SD "
+            f"between experiments {ms(d.latency_sd)}). "
         )
         if d.people is not None:
             text += (

@@ -137,7 +137,9 @@ def test_power_is_that_of_the_planned_window_and_channels(plan, assert_rate):
     found = simulated.to_frame().query("measure == 'power' and method == 'Fixed ROI'")
     expected = np.mean((test.pvalue <= 0.05) & (test.statistic > 0))
     assert_rate(round(found["estimate"].item() * 300), 300, expected)
-    assert "from 101.6 to 296.9 ms at Cz, Oz with a two-sided paired" in simulated.report()
+    # The preregistration is in the plan's terms, whatever samples and noise were simulated.
+    assert "from 100 to 300 ms at Cz, Oz with a two-sided paired" in simulated.report()
+    assert "contrast is a/x − b/x." in simulated.report() and "SD 4.0 µV" in simulated.report()
 
 
 def test_the_power_command_follows_the_plans_test(plan, tmp_path, monkeypatch, capsys):
@@ -147,17 +149,19 @@ def test_the_power_command_follows_the_plans_test(plan, tmp_path, monkeypatch, c
     text = plan_text.dump(plan(FIXED, agat | {"width": "40 ms"}, power=power, alpha=0.1, seed=3))
     Path("plan.toml").write_text(text, "utf-8")
     assert main(["analyze", "plan.toml", "--power"]) == 0
-    said = capsys.readouterr().out
+    said, page = capsys.readouterr().out, Path("power/report.html").read_text("utf-8")
     for part in (
         "in each group",
         "most negative",
+        "contrast is old - young in a/x.",
+        "component of -5 µV",
         "40 ms around",
         "Welch",
         "= 0.1",
         "seed 3",
         "90%",
     ):
-        assert part in said and part in Path("power/report.html").read_text("utf-8")
+        assert part in said and part in page.replace("−", "-")
     assert len(pd.read_csv("power/power.csv")) == 2 * 5 * 2
 
 

@@ -79,7 +79,7 @@ def test_summary_report_and_plot():
         text = result.report(method.lower())
         assert f"analyse {row.n_participants} participants" in text
         assert f"Power was {row.power:.0%}" in text
-    assert "most negative" in result.report("AGAT")
+    assert "most negative" in result.report("AGAT") and "difference of −" in result.report()
     assert "CAUTION: no sample" in plan(effect=0.1).report()
     assert "Cluster mass" in repr(result)
     assert [ax.get_ylabel() for ax in result.plot().axes] == ["Power", "False positive rate"]
