@@ -80,11 +80,11 @@ EXERCISES = {
 }
 PREDICTIONS = {
     "16.1": Prediction(
-        question="In the practice study, one of the twenty recordings is three times as noisy as "
-        "the rest. Could you have told from the grand average above?",
+        question="In the practice study, one of the twenty recordings is about four times as "
+        "noisy as the rest. Could you have told from the grand average above?",
         options=["Yes, it would stand out", "No, it would be hidden"],
         answer="No, it would be hidden",
         explanation="That person is a twentieth of the average, so its noise grows by only about a "
-        "fifth. You have to look at people one by one.",
+        "third. You have to look at people one by one.",
     ),
 }
