@@ -37,7 +37,8 @@ def find(name: object, names: Sequence[str], kind: str) -> int:
     key = text.strip().casefold()
     if folded.count(key) == 1:
         return folded.index(key)
-    close = difflib.get_close_matches(key, folded, n=1)
+    alike = [one for one in folded if one.lstrip("0") in (key.lstrip("0"), key.replace("0", "o"))]
+    close = alike or difflib.get_close_matches(key, folded, n=1)
     guess = f" Did you mean {names[folded.index(close[0])]!r}?" if close else ""
     raise ValueError(f"Unknown {kind} {text!r}.{guess} Valid names: {listing(names)}.")
 

@@ -129,3 +129,12 @@ def test_a_report_shows_labels_as_text():
 def test_names_in_no_order_are_refused():
     with pytest.raises(TypeError, match="no order"):
         erp.ERPs(np.ones((1, 1, 2, 1)), times=[0], channels={"Cz", "Pz"}, conditions="A")
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("P07", "PO7"), (7, "07"), ("Pzz", "Pz")])
+def test_the_guess_at_a_mistyped_name(typed, meant):
+    erps = erp.ERPs(
+        np.ones((1, 1, 5, 1)), times=[0], channels=["P7", "PO7", "37", "07", "Pz"], conditions="A"
+    )
+    with pytest.raises(ValueError, match=f"Did you mean '{meant}'"):
+        erps.pick(channels=[typed])

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._batches import binomial_interval
 from .._checks import check_alpha, choose
-from .._format import Report, ms, span
+from .._format import Report, decimal, ms, span
 from .._plottable import Plottable
 from ..simulate.people import People
 from .planning_design import METHODS, THRESHOLD_P, Design
@@ -119,7 +119,7 @@ class Plan(Plottable):
         text = (
             f"We will analyse {people}, with {trials} artefact-free trials per condition."
             f"{f' The planned contrast is {self._contrast}.' * bool(self._contrast)} We will "
-            f"{analyses[METHODS.index(name)]}, at α = {d.alpha:g}. We estimated power from "
+            f"{analyses[METHODS.index(name)]}, at α = {decimal(d.alpha)}. We estimated power from "
             f"{self._table['n'].iloc[0]:,} simulated experiments{permuted} (seed {d.seed}), with "
             f"{source} noise (single-trial SD {self._trial_sd or d.bank.sd:.1f} µV). We assumed a "
             f"peak difference of {effect} µV (SD between participants {d.participant_sd:g} µV) "

@@ -197,7 +197,7 @@ class Unpooled(Model):
     """
 
     wording = (
-        "sign flips of each participant's residuals from their group's mean (a wild bootstrap)",
+        "sign flips of each participant's residuals from their group's mean, a wild bootstrap",
         "those residuals are symmetric, though not that groups or levels are equally variable",
         "the residuals are estimated",
     )

@@ -67,8 +67,8 @@ class Slope(Model):
         )
         if not equal_var:
             self.wording = (
-                "sign flips of each participant's residuals from a model without the predictor "
-                "(a wild bootstrap)",
+                "sign flips of each participant's residuals from a model without the predictor, "
+                "a wild bootstrap",
                 "those residuals are symmetric, though not that everyone is equally variable",
                 "the residuals are estimated",
             )

@@ -87,7 +87,7 @@ def in_the_tail(caution: Caution) -> Caution:
     return Caution(
         f"{caution.cause}, and corrected degrees of freedom allow for that too little at the very "
         "small p values on which this correction rests",
-        "Use max_statistic or cluster_mass, with equal_var=False.",
+        "Use max_statistic or cluster_mass on an effect with equal_var=False.",
         permutation=False,
     )
 

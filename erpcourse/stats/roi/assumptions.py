@@ -241,7 +241,7 @@ def _design_checks(erps: ERPs, cells: Array, contrasts: Array, products: Array) 
         detail += f"{value:.2f} (limit {MAX_NOISE_RATIO})"
         yield _check("Noise ratio", value, round(value, 9) <= MAX_NOISE_RATIO, detail)
     if counts is None or sd is None:
-        yield _skipped("Between-participant variation", "trial counts and single trials")
+        yield _skipped("Between-participant variation", "both trial counts and single trials")
         return
     seen = np.einsum("kpc,pcd,kpd->kp", contrasts, products, contrasts)
     terms = seen - (contrasts**2 * sd**2 / counts).sum(axis=-1)  # contrast × participant

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import Array, safe_frame
-from ..._format import Report, contrast_label, ms, p_text, span, statistic_text
+from ..._format import Report, contrast_label, decimal, ms, p_text, span, statistic_text
 from ..._plottable import Plottable
 from ...erps import ERPs
 from ..cautions import OURS
@@ -226,7 +226,7 @@ class ROITest(Plottable):
         )
         return Report(
             f"{self.roi._methods()} The mean in this region was tested with a {sides} {test} "
-            f"t test (n = {' and '.join(sizes.values())}, α = {self.alpha:g}). {self.label} "
+            f"t test (n = {' and '.join(sizes.values())}, α = {decimal(self.alpha)}). {self.label} "
             f"was {self._numbers()}." + "".join(f" {INVALID} {w}" for w in self.warnings)
         )
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._checks import Array, safe_frame
-from ..._format import Report, ms, p_text, span
+from ..._format import Report, decimal, ms, p_text, span
 from ..._plottable import Plottable
 from ..cautions import OURS
 from .gfp import GFPTest, runs
@@ -122,7 +122,7 @@ class TopographicResult(GFPTest, Plottable):
         control = control + CORRECTIONS[self.correction] if self.correction != "none" else ""
         sentences = [
             f"{self.procedure} The test covered {len(self.channels)} channels and {extent}, with "
-            f"{count} randomizations{f' ({self.seed})' * drawn} and α = {self.alpha:g}.",
+            f"{count} randomizations{f' ({self.seed})' * drawn} and α = {decimal(self.alpha)}.",
             f"Multiple testing was {control or 'not corrected'}.",
         ]
         if self.consistency:
@@ -150,5 +150,5 @@ class TopographicResult(GFPTest, Plottable):
         return (
             f"{self.method} of {self.label}: {self.null}, {self.n_permutations:,} randomizations\n"
             f"  whole epoch: {p_text(self.epoch_pvalue)}; count test: {p_text(self.count_pvalue)}\n"
-            f"  {verdict} ({self.correction}, α = {self.alpha:g}): {self._found()}"
+            f"  {verdict} ({self.correction}, α = {decimal(self.alpha)}): {self._found()}"
         ) + "".join(f"\n  CAUTION: {warning}" for warning in self.warnings)
