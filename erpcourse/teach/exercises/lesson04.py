@@ -83,7 +83,7 @@ EXERCISES = {
 PREDICTIONS = {
     "04.1": Prediction(
         question="At first the search covers a single sample, so there is no choice, and t is "
-        "centred on zero. As the search grows to the whole epoch, which histogram will move?",
+        "centred on zero. As the search grows, which histogram will move?",
         options=["Both", "Only the difference wave's", "Only the AGAT's", "Neither"],
         answer="Only the difference wave's",
         explanation="The lowest point of the difference wave is where noise most resembles an "

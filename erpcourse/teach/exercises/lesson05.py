@@ -27,7 +27,7 @@ EXERCISES = {
         answer=9,
         hint="The variance of an average is SD² / trials. Which trial ratio gives the same ratio?",
         mistakes={
-            "Noise shrinks with the square root of the number of trials.": 3,
+            "Three times the trials divide the SD by only √3. What would divide it by 3?": 3,
             "Give the larger count divided by the smaller.": 1 / 9,
         },
     ),
