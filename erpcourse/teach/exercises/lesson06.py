@@ -35,6 +35,9 @@ EXERCISES = {
         answer=lambda: {"a": "agat", "b": "fixed", "c": "neither"},
         hint='Use "agat", "fixed" or "neither". Is there a shared peak? Is the timing known?',
         mistakes={
+            "In (a), would a window taken from adults suit five-year-olds?": (
+                lambda: {"a": "fixed", "b": "fixed", "c": "neither"}
+            ),
             "In (b) the effect has no peak of its own for the AGAT to find.": (
                 lambda: {"a": "agat", "b": "agat", "c": "neither"}
             ),
@@ -48,10 +51,10 @@ EXERCISES = {
         hint="Run select_roi and roi_test. Then compare the troughs' depths, and their times.",
         mistakes={
             "That is how it looks in the window. How deep is each condition's own trough?": (
-                lambda: {"significant": True, "inverted_is": "smaller"}
+                lambda: {"significant": True, "inverted_is": "larger"}
             ),
             "The two troughs are almost equally deep. Compare their times.": (
-                lambda: {"significant": True, "inverted_is": "larger"}
+                lambda: {"significant": True, "inverted_is": "smaller"}
             ),
             "It is later. But run the test: a delay alone can make the voltages differ.": (
                 lambda: {"significant": False, "inverted_is": "later"}
@@ -71,20 +74,22 @@ EXERCISES = {
 }
 PREDICTIONS = {
     "06.1": Prediction(
-        question="The peak moves away from 200 ms. Which is the smallest of these shifts that "
-        "costs the fixed window, on average, more than half of the effect?",
-        options=["10 ms", "30 ms", "60 ms"],
-        answer="30 ms",
-        explanation="The N170 is narrow. At 30 ms from its peak, only a third of its height is "
-        "left, or less. That is the average: noise can add or take away a microvolt in one study.",
+        question="With the peak at 200 ms, A − B is negative in the fixed window. If the peak "
+        "comes at 260 ms, what will that window measure, on average?",
+        options=["A smaller negative difference", "No difference", "A positive difference"],
+        answer="A positive difference",
+        explanation="The window then holds the positive peak that comes before the N170, and that "
+        "too is larger in A. The difference averages about +1 µV. Noise can add or take away as "
+        "much in one study.",
     ),
     "06.2": Prediction(
-        question="At first the latency never varies. Suppose that you raise its SD to 30 ms. If "
-        "the effect is huge, will the fixed window's power come near 100%?",
-        options=["Yes", "No, it stops at about 75%", "No, it stops below 50%"],
-        answer="No, it stops below 50%",
-        explanation="It hits a ceiling of just over a quarter, which is how often it lies "
-        "inside the effect. Neither a larger effect nor more participants can raise that.",
+        question="Our own simulation gave the latency an SD of 30 ms. Double that, and make the "
+        "effect huge. Roughly what power will the fixed window have?",
+        options=["100%", "60%", "30%", "15%"],
+        answer="15%",
+        explanation="Its power cannot exceed how often it lies inside the effect. That is just "
+        "over a quarter of the time at 30 ms, and half as often at 60 ms. Neither a larger effect "
+        "nor more participants can raise that ceiling.",
     ),
     "06.3": Prediction(
         question="When B is 60 ms late, will the test in the AGAT's window find a difference?",

@@ -18,10 +18,10 @@ def _two_averages(rng: np.random.Generator) -> list[tuple[Array, Array, int]]:
     return [(3 * rng.normal(size=50), rng.normal(size=50), peak) for peak in (4, 17, 40)]
 
 
-def _noisy_targets(weight: float, larger: str) -> dict[str, object]:
+def _noisy_targets(weight: float, larger: str, read: str = "correlation") -> dict[str, object]:
     design, variance = [[1, 0]] * 20 + [[0, 1]] * 80, [4] * 20 + [1] * 80
     result = erp.selection_covariance(design, [weight, 1 - weight], [1, -1], variance)
-    return {"correlation": result.correlation, "larger": larger}
+    return {"correlation": getattr(result, read), "larger": larger}
 
 
 EXERCISES = {
@@ -67,6 +67,9 @@ EXERCISES = {
             "The correlation is positive: where the AGAT is high, so is targets minus standards.": (
                 lambda: _noisy_targets(0.2, "standards")
             ),
+            "That is the covariance. The question asks for the correlation.": (
+                lambda: _noisy_targets(0.2, "targets", "covariance")
+            ),
             "Only a correlation of zero favours neither.": lambda: _noisy_targets(0.2, "neither"),
             "Those are the AGAGA's weights. Use each condition's share of the trials.": (
                 lambda: _noisy_targets(0.5, "targets")
@@ -90,11 +93,12 @@ EXERCISES = {
 PREDICTIONS = {
     "07.1": Prediction(
         question="As Small gets fewer of the trials, the averaging bias grows. What will the "
-        "AGAT's selection bias do?",
-        options=["Stay near zero", "Undo about half of it", "Undo all of it", "Overshoot it"],
-        answer="Undo all of it",
-        explanation="The fewer trials Small has, the taller its own peak. But the less say it "
-        "has in the AGAT, so the more of that height it loses in the shared window.",
+        "selection bias do in the *AGAGA's* window?",
+        options=["Undo all of it", "Undo about half of it", "Little or nothing", "Double it"],
+        answer="Little or nothing",
+        explanation="The AGAGA's window follows Small, which therefore keeps most of its lucky "
+        "height. At the most uneven splits the selection bias even adds a little. The AGAT's "
+        "window follows Large, and there Small loses its whole advantage.",
     ),
     "07.2": Prediction(
         question="Was the AGAT's zero a lucky choice of counts? With 10 trials in Large, its "
