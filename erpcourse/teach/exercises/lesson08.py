@@ -26,7 +26,7 @@ EXERCISES = {
     "08.1": Code(
         cases=lambda rng: [tuple(rng.normal(size=(2, n, 30))) for n in (5, 12)],
         answer=_own_peaks,
-        hint="Find each row's lowest point in (a + b) / 2, then read a − b there.",
+        hint="In a loop, find each row's lowest point in (a + b) / 2, and read a − b there.",
         mistakes={
             "That is one peak for the whole group. Find one for each participant.": (
                 lambda a, b: _own_peaks(a, b, lambda a, b: (a + b).sum(axis=0).argmin())
@@ -47,6 +47,9 @@ EXERCISES = {
             "You tested the half that chose the sample.": lambda first, _: _split(first, first),
             "Both halves went into the test, so the selecting half is used twice.": (
                 lambda first, second: _split(first, first + second)
+            ),
+            "The half that chose the sample is spent. Leave it out of the test.": (
+                lambda first, second: _split(first, np.concatenate([first, second]))
             ),
             "The effect may have either sign: search the absolute value.": (
                 lambda first, second: (
@@ -72,6 +75,9 @@ EXERCISES = {
         mistakes={
             "That selects on the difference, which is circular.": (
                 lambda maps: _highest((maps[:, 0] - maps[:, 1]).mean(axis=0))
+            ),
+            "That is the right point. Give the row first, then the column.": (
+                lambda maps: _highest(maps.mean(axis=(0, 1)))[::-1]
             ),
             "That selects on one condition. Average both.": (
                 lambda maps: _highest(maps[:, 0].mean(axis=0))

@@ -34,6 +34,9 @@ EXERCISES = {
             "The noisier condition gets the smaller weight.": (
                 lambda: {"method": "precision", "greater_say": "walking"}
             ),
+            'Nearly: the package calls that method "precision".': (
+                lambda: {"method": "precision weights", "greater_say": "sitting"}
+            ),
             "The trial counts are equal, but look at the noise ratio.": (
                 lambda: {"method": "agat", "greater_say": "sitting"}
             ),
