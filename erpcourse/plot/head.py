@@ -265,7 +265,7 @@ def plot_neighbors(
         own = [xy[[row, int(other)]] for other in np.flatnonzero(links[row])]
         ax.add_collection(LineCollection(own, color="#CC3311", lw=2))
     box = {"boxstyle": "round,pad=0.15", "fc": "white", "lw": 0.5}
-    style: dict[str, Any] = {"size": 7 if len(names) < 40 else 5.5, "ha": "center", "va": "center"}
+    style: dict[str, Any] = {"size": 8 if len(names) < 40 else 5.5, "ha": "center", "va": "center"}
     for i in np.flatnonzero(known):
         edge = {**box, "ec": FAINT if links[i].any() else "#CC3311"}
         ax.text(xy[i, 0], xy[i, 1], plain(names[i]), color=INK, bbox=edge, **style)

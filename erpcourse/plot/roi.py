@@ -50,6 +50,7 @@ def _draw_region(
         axes[0].axvline(bound * 1000, color=FAINT, ls=":")
     for ax in axes[1:]:
         cells.draw_differences(ax, erps.times, ylabel=f"Difference ({unit})", **style)
+        heading(ax, "Difference wave")
     marks = "Shaded: the region" + "; dotted: the bounds of the search" * searched
     return f"{marks}. {cells.note(bands, len(axes) > 1)}".strip()
 
@@ -104,3 +105,4 @@ def _draw_tested(ax: Axes, test: ROITest, unit: str, negative_up: bool) -> None:
         arrow = "v^"[int(side) ^ negative_up]
         ax.plot(len(names) - 1 + ASIDE, limits[side], arrow, color=INK, ms=5, clip_on=False)
     name_columns(ax, names, f"Difference ({unit})", negative_up)
+    heading(ax, "Tested difference")

@@ -189,7 +189,7 @@ def check_assumptions(
             "such check."
         )
     else:
-        verdict = f"Select with {METHODS[safe[0]]}: no dependence on the test was found."
+        verdict = f"Select with {METHODS[safe[0]]}: we found no sign that it would bias the test."
     if safe == ("precision",):
         verdict += f" {OURS}" + f" {NEGATIVE_WEIGHT}" * bool((rois["precision"].weights < 0).any())
     for why in dict.fromkeys(problems.values()):

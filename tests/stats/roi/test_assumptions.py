@@ -48,7 +48,7 @@ def test_a_small_sample_is_said_to_be_too_small():
     with pytest.warns(UserWarning, match="too small to tell"):
         result = erp.check_assumptions(study(n_participants=5, n_trials=[40, 160]), **SEARCH)
     assert result.recommended == "agat" and result.warnings[0] in result.report()
-    assert "too small to tell" in repr(result) and "no dependence" not in result.report()
+    assert "too small to tell" in repr(result) and "no sign" not in result.report()
     assert rows(result).loc["Independence of AGAT", "status"] == "inconclusive"
     assert erp.check_assumptions(study(n_participants=40), **SEARCH).warnings == ()
 
