@@ -7,7 +7,15 @@ import pytest
 
 import erpcourse as erp
 from erpcourse.studies import nulls, validity
-from erpcourse.teach.validity import MOST, OTHERS, RECOMMENDED, cells, plot_validity, unseen
+from erpcourse.teach.validity import (
+    MOST,
+    OTHERS,
+    RECOMMENDED,
+    cells,
+    harmless,
+    plot_validity,
+    unseen,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -30,12 +38,15 @@ def test_recommended_tests_hold_on_symmetric_noise(table):
 
 
 def test_equal_noise_is_seldom_warned_of(table):
-    valid = table.query("noise == 'equal noise' and design != 'power less baseline'")
-    assert valid[~valid["test"].isin(["STW", "TCT (shuffle)"])]["warned"].max() < 0.03
+    assert len(harmless(table)) > 100 and harmless(table)["warned"].max() < 0.03
 
 
 def test_what_goes_unwarned_is_a_limit_that_the_page_names(table):
-    named = "noise == 'skew'"
+    named = (
+        "(design == 'against zero' and noise == 'skew') or equal_var and (design == 'regression' "
+        "or noise == 'skew, unequal groups' "
+        "or noise == 'one outlier' and design.str.contains('group|mixed'))"
+    )
     assert unseen(table).query(f"not ({named})").to_dict("records") == []
 
 
