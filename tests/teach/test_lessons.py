@@ -32,7 +32,7 @@ class Cell:
         return [n for n in nodes if isinstance(n, ast.Call) and ast.unparse(n.func) == name]
 
 
-@pytest.fixture(params=[f"{n:02}" for n in range(22)], ids="lesson{}".format)
+@pytest.fixture(params=sorted(FILES), ids="lesson{}".format)
 def number(request):
     return request.param
 
