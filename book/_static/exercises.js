@@ -57,11 +57,16 @@ document.addEventListener("DOMContentLoaded", () => {
       for (const run of document.querySelectorAll("textarea ~ .erp-go")) run.disabled = busy;
       stop.disabled = !busy;
     };
+    const sofar = document.createElement("pre"); // shown as it comes, and kept after Stop
+    const print = (text) => {
+      if (!sofar.isConnected) form.querySelector(".erp-output").append(sofar);
+      sofar.append(text);
+    };
     return new Promise((resolve) => {
       const end = (message, error) => {
         worker.terminate();
         worker = undefined;
-        resolve({ message, error });
+        resolve({ message, error, output: sofar.textContent });
       };
       setBusy(true);
       tell("Running…");
@@ -71,6 +76,7 @@ document.addEventListener("DOMContentLoaded", () => {
       worker.onmessage = ({ data }) => {
         if (data.loading) tell(`Loading ${data.loading}… Only the first run is slow.`);
         else if (data.running) tell("Running…");
+        else if (data.printed) print(data.printed);
         else if (data.failed) end(FAILED[data.failed], data.detail);
         else resolve(data.result);
       };
@@ -87,7 +93,11 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 
   function makeEditor(form, area) {
-    const fit = () => (area.rows = Math.max(4, area.value.split("\n").length + 1));
+    const fit = () => {
+      area.rows = Math.max(4, area.value.split("\n").length + 1);
+      const wrapped = area.scrollHeight - area.clientHeight;
+      area.rows += Math.ceil(wrapped / parseFloat(getComputedStyle(area).lineHeight)) || 0;
+    };
     const type = (text) => document.execCommand("insertText", false, text); // so that undo works
     let leaving = false; // Escape, then Tab, moves on to the next control
     area.addEventListener("keydown", (event) => {
@@ -103,6 +113,7 @@ document.addEventListener("DOMContentLoaded", () => {
     });
     area.title = "Shift+Enter runs. Tab indents; Escape and then Tab leaves the editor.";
     area.addEventListener("input", fit);
+    for (const event of ["load", "resize"]) addEventListener(event, fit);
     form.querySelector(".erp-reset").onclick = () => {
       if (area.value === area.defaultValue || !confirm("Discard your code and start again?")) return;
       area.value = area.defaultValue;

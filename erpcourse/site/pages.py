@@ -5,6 +5,7 @@ The forms are brought to life by ``book/_static/exercises.js``.
 
 import ast
 import json
+import re
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,7 @@ def _controls(number: str, stub: str, task: dict[str, Any]) -> str:
         unit = escape(_UNITS.get(task["unit"], task["unit"]))
         return f'<label>Your answer <input type="text" name="answer"> {unit}</label>{check}'
     return (
-        f'<textarea name="answer" aria-label="Your code for exercise {number}" wrap="off" '
+        f'<textarea name="answer" aria-label="Your code for exercise {number}" '
         f'spellcheck="false" autocapitalize="off" autocorrect="off">{escape(stub)}</textarea>'
         '<button class="erp-go" title="Shift+Enter">Run</button>'
         '<button type="button" class="erp-stop" disabled>Stop</button>'
@@ -72,6 +73,8 @@ def page(executed: Path) -> dict[str, Any]:
             data = {"text/html": _form(cell)}
             cell["outputs"] = [{"output_type": "display_data", "data": data, "metadata": {}}]
             cell["metadata"]["tags"].append("remove-input")
+        elif re.fullmatch(r'teach\.predict\("[\d.]+"\)\s*', "".join(cell["source"])):
+            cell["metadata"]["tags"] = ["remove-input"]  # there is no code worth showing
     button = (
         f'<p class="erp-launch"><a href="../lite/lab/index.html?path={executed.name}" '
         'target="_blank">Open in JupyterLite</a> <span role="status">to run and change all of this '

@@ -96,12 +96,16 @@ def test_errors_output_and_an_endless_loop(pyodide, page, url, first_code):
     box = form(page, number)
     output = box.locator(".erp-output")
 
-    box.locator("textarea").fill("while True:\n    print('again')")
+    box.locator("textarea").fill("print('so far')\nwhile True:\n    pass")
     box.get_by_role("button", name="Run").click()
     box.get_by_text("Loading Python").wait_for()
-    box.get_by_text("Running").wait_for(timeout=120_000)
+    output.get_by_text("so far").wait_for(timeout=120_000)
     box.get_by_role("button", name="Stop").click()
-    assert feedback(box)[1].startswith("Stopped")
+    assert feedback(box)[1].startswith("Stopped") and output.text_content() == "so far\n"
+    box.locator("textarea").fill("while True:\n    print('again')")
+    box.get_by_role("button", name="Run").click()
+    output.get_by_text("The rest is left out").wait_for(timeout=120_000)
+    box.get_by_role("button", name="Stop").click()
 
     assert submit(box, f"{stub}\n{solution}")[0] == "passed"
     assert not [n for n in fetched if re.search("/(scipy|pandas|matplotlib|mne|ipython)-", n)]
@@ -109,6 +113,7 @@ def test_errors_output_and_an_endless_loop(pyodide, page, url, first_code):
         "x = 1\nif x\n    pass": r"Line 2\n.*SyntaxError: expected ':'$",
         "trials = 1\nprint(trails)": r"Line 2: print\(trails\)\nNameError.*Did you mean: 'trials'",
         f"def {checked}(*_):\n    return np.ones(2) + np.ones(3)": r"Line 2: return.*\nValueError",
+        "a_name_from_the_lesson": r"Line 1: .*NameError.*Each exercise runs by itself",
         "def f(): f()\nf()": r"Line 1: .*RecursionError",
         "import nothing_like_it": r"Line 1: .*ModuleNotFoundError",
         "input()": r"Line 1: .*EOFError",
@@ -119,6 +124,26 @@ def test_errors_output_and_an_endless_loop(pyodide, page, url, first_code):
         assert submit(box, code)[0] == "failed"
         assert re.match(shown, output.text_content().strip(), re.S), output.text_content()
     assert f"looks for {checked}" in feedback(box)[1]
+
+
+def test_each_run_shows_its_own_figures(pyodide, page, url, first_code):
+    lesson, number, *_ = first_code
+    page.goto(url + page_of(lesson))
+    box = form(page, number)
+    submit(box, "plt.plot([1, 2])\n1 / 0")
+    submit(box, "pass")
+    assert box.locator("img").count() == 0
+    submit(box, "import matplotlib.pyplot as plt\n" + "plt.plot([1, 2])\nplt.show()\n" * 2)
+    assert box.locator("img").count() == 2 and box.locator(".erp-output").text_content() == ""
+
+
+def test_an_editor_hides_no_code_on_a_phone(page, url, first_code):
+    lesson, number, *_ = first_code
+    page.set_viewport_size({"width": 390, "height": 700})
+    page.goto(url + page_of(lesson))
+    form(page, number).locator("textarea").fill("answer = ...  # a long instruction" * 9)
+    hides = "all => all.some(e => e.scrollWidth > e.clientWidth || e.scrollHeight > e.clientHeight)"
+    assert not page.locator(".erp-exercise textarea").evaluate_all(hides)
 
 
 def test_answers_survive_a_reload_stay_text_and_download(page, url, first_code):

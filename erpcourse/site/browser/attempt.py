@@ -15,18 +15,32 @@ from collections.abc import Callable
 from typing import Any
 
 FILE = "your code"
-GIVEN = {"np": "numpy", "stats": "scipy.stats", "erp": "erpcourse", "teach": "erpcourse.teach"}
+PYPLOT = "matplotlib.pyplot"
+GIVEN = {
+    "np": "numpy",
+    "stats": "scipy.stats",
+    "plt": PYPLOT,
+    "erp": "erpcourse",
+    "teach": "erpcourse.teach",
+}
+ALONE = f"Each exercise runs by itself. The only names that it is given are {', '.join(GIVEN)}."
 LIMIT = 10_000  # characters of output
 pictures: list[str] = []
 
 
 class Output(io.StringIO):
-    """Keeps the start of what is printed, so that an endless loop cannot fill the memory."""
+    """Passes on the start of what is printed, so that an endless loop cannot fill the memory."""
+
+    def __init__(self, printed: Callable[[str], None]) -> None:
+        super().__init__()
+        self.printed = printed
 
     def write(self, text: str) -> int:
         room = LIMIT - self.tell()
-        if room >= 0 and not text.startswith("\r"):  # as each step of a progress bar does
-            super().write(text if len(text) <= room else f"{text[:room]}\n(The rest is left out.)")
+        if text and room >= 0 and text[0] != "\r":  # which begins each step of a progress bar
+            kept = text if len(text) <= room else f"{text[:room]}\n(The rest is left out.)"
+            super().write(kept)
+            self.printed(kept)
         return len(text)
 
 
@@ -41,9 +55,15 @@ def display(*values: Any, raw: bool = False, **options: Any) -> None:
             buffer = io.BytesIO()
             figure.savefig(buffer, format="png", dpi=150)  # type: ignore[union-attr]
             pictures.append(f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}")
-            importlib.import_module("matplotlib.pyplot").close(figure)
+            importlib.import_module(PYPLOT).close(figure)
         else:
             print(value.data if type(value).__name__ == "Markdown" else repr(value))
+
+
+def _show(*_: Any, **options: Any) -> None:
+    """Stand in for ``plt.show``."""
+    if pyplot := sys.modules.get(PYPLOT):
+        display(*map(pyplot.figure, pyplot.get_fignums()))
 
 
 def _scope(nodes: list[ast.AST]) -> dict[str, Any]:
@@ -52,6 +72,9 @@ def _scope(nodes: list[ast.AST]) -> dict[str, Any]:
     if {"say", "show", "table", "quote"} & {n.attr for n in nodes if isinstance(n, ast.Attribute)}:
         vars(importlib.import_module("IPython.display"))["display"] = display
     given = {name: importlib.import_module(GIVEN[name]) for name in names & set(GIVEN)}
+    if pyplot := sys.modules.get(PYPLOT):
+        pyplot.close("all")  # a run that ended in an error may have left some
+        vars(pyplot)["show"] = _show
     return {"__name__": "__main__", "display": display, **given}
 
 
@@ -64,8 +87,7 @@ def _run(tree: ast.Module, scope: dict[str, Any]) -> None:
         value = eval(compile(ast.Expression(last.value), FILE, "eval"), scope)
         if value is not None and value is not ...:
             display(value)
-    if pyplot := sys.modules.get("matplotlib.pyplot"):
-        display(*map(pyplot.figure, pyplot.get_fignums()))
+    _show()
 
 
 def _explain(error: BaseException) -> str:
@@ -73,6 +95,8 @@ def _explain(error: BaseException) -> str:
     report = traceback.TracebackException.from_exception(error)
     own = [f"Line {f.lineno}: {f.line}\n" for f in report.stack if f.filename == FILE]
     text = "".join([*own[-1:], *report.format_exception_only()])
+    if type(error) is NameError and "Did you mean" not in text:
+        text += ALONE
     return text.replace(f'  File "{FILE}", line', "Line").rstrip()[:LIMIT]
 
 
@@ -92,11 +116,18 @@ def _check(number: str, answer: Any) -> dict[str, Any]:
     return outcome | {"passed": bool(feedback.passed), "message": feedback.message}
 
 
-def attempt(code: str, number: str, checked: str, started: Callable[[], None]) -> str:
+def attempt(
+    code: str,
+    number: str,
+    checked: str,
+    started: Callable[[], None],
+    printed: Callable[[str], None],
+) -> str:
     """Run `code`, and check the expression `checked`. Return the outcome as JSON."""
     os.environ["MPLBACKEND"] = "agg"
     linecache.cache[FILE] = (len(code), None, code.splitlines(keepends=True), FILE)
-    output, outcome = Output(), {"passed": False, "message": "Your code stopped with an error."}
+    output = Output(printed)
+    outcome = {"passed": False, "message": "Your code stopped with an error."}
     pictures.clear()
     try:
         with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):

@@ -17,7 +17,8 @@ onmessage = async ({ data: { code, number, checked } }) => {
   try {
     attempt = await (loaded ??= load());
     const started = () => postMessage({ running: true });
-    postMessage({ result: JSON.parse(attempt(code, number, checked, started)) });
+    const printed = (text) => postMessage({ printed: text });
+    postMessage({ result: JSON.parse(attempt(code, number, checked, started, printed)) });
   } catch (error) {
     const failed = !attempt || error.type === "ConnectionError" ? "load" : "crash";
     postMessage({ failed, detail: String(error).trim().split("\n").pop() });
