@@ -27,6 +27,19 @@ section img { width: 100%; height: 100%; object-fit: contain; }
 table { border-collapse: collapse; font-size: 0.85em; text-align: left; }
 th, td { padding: 0.3em 0.6em; border-bottom: 1px solid #ccc; }
 .question { font-size: 1.35em; }
+section .erp-sliders { flex: 1; min-height: 0; display: flex; flex-flow: column; padding: 0;
+  border: 0; }
+section .erp-sliders > :is(label, fieldset), section .erp-sliders :is(button, span) {
+  font-size: max(14px, 2.6vmin) !important; }
+section .erp-sliders > button { align-self: start; }
+section .erp-sliders > small, section .erp-figure > .erp-tiles, .alone > :not(.erp-figure) {
+  display: none !important; }
+section .erp-figure { flex: 1; min-height: 0; }
+section .erp-figure > img { display: block !important; width: 100% !important;
+  height: 100% !important; max-width: none !important; }
+.question:has(~ .erp-sliders) { margin: 0; font-size: 1em; }
+ul:has(+ .erp-sliders) { display: flex; flex-wrap: wrap; gap: 0 2.5em; margin: 0 0 0.3em;
+  font-weight: 600; }
 footer { display: flex; justify-content: space-between; gap: 1em; font-size: 0.6em; color: #555; }
 @page { size: 297mm 167mm; margin: 0; }
 @media print {
@@ -38,6 +51,7 @@ _SCRIPT = """
 const slides = document.querySelectorAll("section");
 addEventListener("keydown", (event) => {
   if (event.altKey || event.ctrlKey || event.metaKey) return;
+  if (event.target.matches("input") && /Left|Right/.test(event.key)) return;
   const now = Math.round(scrollY / slides[0].offsetHeight);
   const to = {
     ArrowRight: now + 1, ArrowDown: now + 1, PageDown: now + 1,
@@ -46,9 +60,20 @@ addEventListener("keydown", (event) => {
   }[event.key];
   if (to === undefined) return;
   event.preventDefault();
+  document.activeElement.blur();
   slides[to]?.scrollIntoView();
 });
+// A deck that was saved by itself has only the first picture of each slider.
+for (const box of document.querySelectorAll(".erp-sliders")) {
+  const first = box.querySelector("img").src;
+  box.addEventListener("error", () => {
+    box.classList.add("alone");
+    box.querySelector("img").src = first;
+  }, true);
+}
 """
+_SLIDERS = '<div class="erp-sliders">'
+_FIGURE_STYLE = Path(__file__).parents[1] / "teach" / "figures.css"
 _KEYS = "Move with the arrow keys or the space bar. Print for a PDF, one slide a page."
 
 
@@ -76,15 +101,22 @@ def _block(markdown: str) -> str:
     return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
 
 
+def _embedded(source: str, folder: Path) -> str:
+    if source.startswith("data:"):
+        return source
+    file = folder / Path(source).name
+    kind = mimetypes.guess_type(file)[0] or "image/webp"
+    return f"data:{kind};base64,{base64.b64encode(file.read_bytes()).decode()}"
+
+
 def _pictures(page: str, folder: Path) -> Iterator[str]:
-    """Yield each figure in an output, with its picture embedded."""
+    """Yield each figure in an output, with its picture embedded. Other frames stay in the site."""
+    if page.startswith(_SLIDERS):
+        yield re.sub(r'(?<= src=")[^"]+', lambda m: _embedded(m[0], folder), page, count=1)
+        return
     for tag in re.findall(r'<div class="erp-figure[^"]*">(<img [^>]*>)', page):
         given = {name: unescape(text) for name, text in re.findall(r'(\w+)="([^"]*)"', tag)}
-        source = given["src"]
-        if not source.startswith("data:"):
-            file = folder / Path(source).name
-            kind = mimetypes.guess_type(file)[0] or "image/webp"
-            source = f"data:{kind};base64,{base64.b64encode(file.read_bytes()).decode()}"
+        source = _embedded(given["src"], folder)
         yield f'<img src="{escape(source)}" alt="{escape(given["alt"])}">'
 
 
@@ -125,14 +157,18 @@ def _page(title: str, body: str) -> str:
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<link rel="icon" href="data:,"><title>{escape(title)}</title>'
-        f"<style>{_STYLE}</style>{body}</html>"
+        f"<style>{_FIGURE_STYLE.read_text(encoding='utf-8')}{_STYLE}</style>{body}</html>"
     )
 
 
 def _deck(title: str, lessons: list[Path]) -> str:
     parts, names = [], []
     for path in lessons:
-        slides = list(_lesson(path))
+        slides: list[tuple[str, str]] = []
+        for head, body in _lesson(path):
+            if body.startswith(_SLIDERS) and slides[-1][0] == "Predict":
+                head, body = f"Predict: {head}", slides.pop()[1] + body  # it asks about this
+            slides.append((head, body))
         names.append(_inline(slides[0][0]))
         link = f'<a href="../notebooks/{escape(path.stem)}.html">Lesson {names[-1]}</a>'
         parts += [(f"<h2>{_inline(head)}</h2><div>{body}</div>", link) for head, body in slides]
@@ -161,9 +197,9 @@ def write_slides(executed: list[Path], site: Path) -> None:
             numbers = ", ".join(str(int(path.name[:2])) for path in lessons)
             links.append(f'<a href="{name}">{escape(title)}</a> (lessons {numbers})')
     index = (
-        f"<main><h1>Slides</h1><p>{_KEYS} Each deck is one file, which you can save and show "
-        "offline. A figure with sliders is shown at its starting position: follow the link under "
-        f'it to move them.</p>{_list(links)}<p><a href="../index.html">Back to the book</a></p>'
+        f"<main><h1>Slides</h1><p>{_KEYS} The sliders work as in the lessons. Each deck is one "
+        "file, which you can save and show offline, but its sliders then stay where they "
+        f'start.</p>{_list(links)}<p><a href="../index.html">Back to the book</a></p>'
         "</main>"
     )
     (folder / "index.html").write_text(_page("Slides", index), encoding="utf-8")

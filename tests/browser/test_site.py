@@ -2,6 +2,7 @@
 
 import functools
 import re
+import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
@@ -103,6 +104,27 @@ def test_a_slider_moves_by_keyboard(site, page):
     slider.press("End")
     assert image.get_attribute("src") != before
     assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+
+
+def test_a_slide_keeps_its_slider_and_a_saved_deck_its_picture(site, page, tmp_path, problems):
+    deck = site / "slides" / "foundations.html"
+    page.goto(deck.as_uri())
+    box = page.locator(".erp-sliders:has([type=range])").first
+    slider, image = box.locator("[type=range]").first, box.locator("img").first
+    start = image.get_attribute("src")
+    box.scroll_into_view_if_needed()
+    slider.press("ArrowRight")
+    assert image.get_attribute("src") != start
+    assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+    slider.press("PageDown")
+    assert image.bounding_box()["y"] < 0 and problems == []
+
+    page.goto(Path(shutil.copy(deck, tmp_path)).as_uri(), wait_until="load")
+    slider.press("ArrowRight")
+    slider.wait_for(state="hidden")
+    assert image.get_attribute("src") == start
+    page.close()
+    problems[:] = [problem for problem in problems if "_frames" not in problem]
 
 
 def test_search_finds_a_lesson(url, page):

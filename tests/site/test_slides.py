@@ -5,7 +5,7 @@ import re
 import pytest
 
 from erpcourse.plot.pictures import picture
-from erpcourse.site.slides import _block, write_slides
+from erpcourse.site.slides import _block, _deck, write_slides
 from erpcourse.teach.exercises.lesson01 import PREDICTIONS
 
 
@@ -56,6 +56,19 @@ def test_a_deck_holds_each_figure_once_and_needs_no_other_file(slides):
     embedded = "data:image/webp;base64," + base64.b64encode(b"picture").decode()
     assert re.findall(r'src="(.*?)"', deck) == [embedded]
     assert 'alt="A &quot;dip&quot; &lt;here&gt;"' in deck
+
+
+def test_a_prediction_shares_a_slide_with_its_slider(tmp_path):
+    (tmp_path / "_frames").mkdir()
+    (tmp_path / "_frames" / "a.webp").write_bytes(b"picture")
+    image = picture("../_frames/a.webp", (800, 400), "A dip")
+    slider = f'<div class="erp-sliders"><input>{image}["../_frames/b.webp"]</div>'
+    cells = [cell("markdown", "# Title"), cell("code", 'teach.predict("01.1")')]
+    lesson = tmp_path / "01_a.ipynb"
+    lesson.write_text(json.dumps({"cells": [*cells, *[cell("code", "", slider)] * 2]}))
+    *_, shared, alone = _deck("Deck", [lesson]).split("<section>")
+    assert PREDICTIONS["01.1"].question in shared and "Predict" not in alone
+    assert "<input>" in shared and "b.webp" in shared and "a.webp" not in shared
 
 
 def test_advice_may_be_a_list_or_a_table():
