@@ -14,8 +14,19 @@ _KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "py
 _SUPPLIED = ["micropip", "piplite", "ipykernel", "comm", "pyodide-kernel", "jedi", "ipython"]
 # JupyterLab takes a relative link for a file of its own, but leaves one that starts with # alone.
 _LINK = r"[\g<text>](#book/\g<page>.html\g<anchor>)"
-# The script follows those links. Without the icon, a browser asks the server's root for one.
+_START = (
+    "> Choose *Run > Run All Cells* to draw the figures and wake the sliders, each time that you "
+    "open this lesson. The first run downloads Python's packages, which takes a while."
+)
+# The script follows those links. It also answers what JupyterLite would ask the server about the
+# reader's own folders and the paths in their errors, so that those names stay on their computer.
+# Without the icon, a browser asks the server's root for one.
 _HEAD = b"""<link rel="icon" href="favicon.ico"><script>
+const ask = fetch;
+window.fetch = (request, ...rest) =>
+  /[/]api[/](resolvePath[?]|contents[/].+[/]all[.]json)/.test(request.url ?? request)
+    ? Promise.resolve(new Response("{}", { status: 404 }))
+    : ask(request, ...rest);
 addEventListener("click", (event) => {
   const link = event.target.closest?.('a[href^="#book/"]');
   if (!link) return;
@@ -40,6 +51,7 @@ def write_lite(folder: Path, lessons: Iterable[Path], *, local: bool) -> None:
     settings = {
         "appName": "ERP statistics by simulation",
         "exposeAppInBrowser": True,
+        "settingsOverrides": {"@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 10}},
         "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
     }
     config = {"jupyter-lite-schema-version": 0, "jupyter-config-data": settings}
@@ -49,6 +61,7 @@ def write_lite(folder: Path, lessons: Iterable[Path], *, local: bool) -> None:
         for lesson in lessons:
             notebook = student_copy(lesson, link=_LINK)
             notebook["metadata"]["kernelspec"] = _KERNEL
+            notebook["cells"][0]["source"].insert(1, f"\n{_START}\n")
             write_notebook(notebook, files / lesson.name)
         (Path(scratch) / "jupyter-lite.json").write_text(json.dumps(config), encoding="utf-8")
         command = [sys.executable, "-X", "utf8", "-m", "jupyterlite_core", "build", "--apps=lab"]

@@ -54,7 +54,7 @@ def test_clusters_a_slider_and_uploaded_files(pyodide, page, url, tmp_path):
     with page.expect_file_chooser() as chooser:
         page.get_by_title("Upload Files").first.click()
     sent = []
-    page.context.on("response", lambda r: sent.append((r.request.method, r.from_service_worker)))
+    page.context.on("response", lambda r: sent.append(r))
     chooser.value.set_files(sorted(tmp_path.glob("*.csv")))
     count = (
         "window.jupyterapp.serviceManager.contents.get('').then(folder => folder.content.length)"
@@ -64,15 +64,20 @@ def test_clusters_a_slider_and_uploaded_files(pyodide, page, url, tmp_path):
         assert time.monotonic() < deadline
     code = 'mine = erp.read("s{participant}_{condition}.csv")\nprint(f"{mine.data.sum():.3f}")'
     assert run_code(page, code).split()[-1] == f"{data.sum():.3f}"
-    assert all(method == "GET" or in_browser for method, in_browser in sent)
+    run_code(page, "import os, sys\nos.mkdir('patients')\nprint('patients/a.py', file=sys.stderr)")
+    page.evaluate("jupyterapp.serviceManager.contents.get('patients', {content: true})")
+    page.wait_for_timeout(1000)
+    assert all(r.request.method == "GET" or r.from_service_worker for r in sent)
+    assert [r.url for r in sent if "patients" in r.url] == []
 
 
 def test_a_new_build_keeps_a_students_edits(pyodide, page, url, replaced, tmp_path):
     edited, untouched = lessons()[0], lessons()[-1]
     page.goto(f"{url}lite/lab/index.html?path={edited.name}")
     wait_for_kernel(page)
+    page.locator("blockquote", has_text="Run All Cells").first.wait_for()
     type_in_a_new_cell(page, "my_own_work = 1")
-    page.evaluate(f"{PANEL}.context.save()")
+    page.wait_for_function(f"!{PANEL}.model.dirty", timeout=45_000)  # it saves by itself
 
     for lesson in (edited, untouched):
         notebook = json.loads(lesson.read_bytes())
