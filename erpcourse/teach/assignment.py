@@ -151,6 +151,8 @@ def write_assignment(students: list[str], secret: str, out: Path) -> None:
 def main(args: argparse.Namespace) -> int:
     """Run the command, and return its exit status."""
     students = read_roster(args.roster)
+    if args.secret_file.resolve() == args.roster.resolve():
+        raise ValueError("The roster is no secret. Give --secret-file a file of its own.")
     write_assignment(students, read_secret(args.secret_file), args.out)
     print(f"Projects made: {len(students)}, from {students[0]!r} to {students[-1]!r}.")
     print(f"Give each student their own folder from {args.out / 'students'}")

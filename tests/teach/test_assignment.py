@@ -117,6 +117,12 @@ def test_a_short_secret_is_refused(tmp_path, capsys):
     assert "16 characters" in capsys.readouterr().err and not (tmp_path / "out").exists()
 
 
+def test_the_roster_is_refused_as_the_secret(out, tmp_path, capsys):
+    roster = str(out.parent / "roster.txt")
+    assert main(["assignment", roster, "--secret-file", roster, "--out", str(tmp_path)]) == 1
+    assert "no secret" in capsys.readouterr().err
+
+
 def test_truth_and_trap_are_dealt_evenly(assert_rate):
     projects = [project_for(str(number), SECRET) for number in range(300)]
     dealt = Counter((project.trap, bool(project.effect)) for project in projects)
