@@ -109,5 +109,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _run(args)
     except (ValueError, OSError, ImportError) as error:
-        print(f"erpcourse: {error}", file=sys.stderr)
+        cause = str(error)
+        if isinstance(error, OSError) and error.filename:
+            cause = f"{error.strerror}: {str(error.filename)!r}. Check the path."
+        print(f"erpcourse: {cause}", file=sys.stderr)
         return 1

@@ -207,7 +207,7 @@ def check(exercise: str, answer: Any) -> Feedback:
             raise  # the page fetches the package and tries again
         return Feedback(False, f"Your code raised {type(error).__name__}: {error}. {task.hint}")
     if answers.blank(results[0]):
-        return Feedback(False, "Not tried yet. Replace the ... and run the cell again.")
+        return Feedback(False, "Not tried yet. Replace the ... and run it again.")
     if results[0] is None:
         return Feedback(False, "Your answer is None. Does your function end with `return`?")
     return task.judge(results)
