@@ -195,7 +195,7 @@ class _Recorded(NoiseBank):
         n, wanted = len(self.trials), counts.shape[1]
         people = np.array([rng.choice(n, wanted, replace=wanted > n) for _ in counts])
         for person in np.unique(people):
-            trials, sizes = self.trials[person], counts[people == person].ravel()
+            trials, sizes = self.trials[person], counts[people == person].ravel().astype(np.intp)
             chosen = rng.integers(len(trials), size=sizes.sum())
             rows = (np.repeat(1 / sizes, sizes), chosen, np.r_[0, sizes.cumsum()])
             averaging = sparse.csr_array(rows, shape=(len(sizes), len(trials)))

@@ -139,7 +139,7 @@ def words(folder: Path, rng: np.random.Generator) -> None:
     info = mne.create_info([*bank.channels, "VEOG"], 128, ["eeg"] * len(bank.channels) + ["eog"])
     early, n400 = _bump(bank, 4, 0.12, 0.28, "Cz"), _bump(bank, -1, 0.26, 0.56, "CPz")
     for person in range(1, 21):
-        codes = rng.permutation(np.repeat([1, 2], rng.integers(42, 51, 2)))
+        codes = rng.permutation(np.repeat([1, 2], rng.integers(42, 51, 2).tolist()))
         sizes = rng.normal([3, 5], 0.8)[codes - 1, None, None]
         noise = bank.averages(1, np.ones(len(codes), int), rng=rng)[0, 0]
         trials = early + sizes * n400 + noise * (3 if person == 13 else 1)  # one poor recording

@@ -12,7 +12,7 @@ from erpcourse.site.lessons import student_copy
 from erpcourse.site.lite import _LINK
 
 pytestmark = pytest.mark.browser
-ASKED = os.environ.get("ERPCOURSE_LITE", "").split(",")
+ASKED = os.environ.get("ERPCOURSE_LITE", "16").split(",")
 
 
 def execute(page, command):
