@@ -148,7 +148,7 @@ def experiment(
 
 
 CELLS = [{"design": name, "noise": noise} for name in DESIGNS for noise in DESIGNS[name].noises]
-SCALES = {"quick": 10, "book": 2000, "paper": 10_000}
+SCALES = {"quick": 10, "book": 4000, "paper": 10_000}
 STUDIES = [
     Study(
         "validity.nulls",

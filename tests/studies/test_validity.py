@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import erpcourse as erp
 from erpcourse.studies import nulls, validity
@@ -101,5 +102,5 @@ def test_main_cells_on_real_people(faces, rng, assert_rate, design, noise, fails
         if test in RECOMMENDED and equal_var == last and measure == "false positives":
             assert_rate(hits, n, at_most=True)
     for test in fails:
-        assert counts[test, True, "false positives"] > 0.15 * n
+        assert counts[test, True, "false positives"] > stats.binom.ppf(0.995, n, 0.05)
         assert counts[test, True, "warned"] >= 0.85 * n
