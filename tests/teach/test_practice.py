@@ -130,7 +130,7 @@ def test_the_plan_that_lesson_17_saves_runs_in_lesson_16(here, words, monkeypatc
     tables = []
     monkeypatch.setattr(teach, "table", tables.append)
     scope = run("17", "## More trials", PLAN=text)
-    for phrase in ("in each group", "25 artefact-free", "max statistic", "−4", "Fz, Cz", "α = 0.1"):
+    for phrase in ("in each group", "25 artefact-free", "max statistic", "−4", "Fz, Cz", "α = .1."):
         assert phrase in scope["plan"].report().replace("-4", "−4")
     assert tables[0]["False positives"].str.fullmatch(r"\S+% \(\S+% to \S+%\)").all()
     assert (here / "my_plan_1.toml").read_text() == "an earlier draft"
