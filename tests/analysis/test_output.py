@@ -157,7 +157,7 @@ def test_the_power_command_follows_the_plans_test(plan, tmp_path, monkeypatch, c
         "component of -5 µV",
         "40 ms around",
         "Welch",
-        "= 0.1",
+        "= .1.",
         "seed 3",
         "90%",
     ):
