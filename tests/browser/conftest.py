@@ -46,9 +46,10 @@ def replaced():
 
 
 @pytest.fixture
-def url(site, replaced):
+def url(site, replaced, page):
     with driving.serve(replaced) as address:
         yield address
+        page.context.close()  # before its server, or a late request is an error
 
 
 @pytest.fixture

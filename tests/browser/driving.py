@@ -59,8 +59,11 @@ def serve(replaced):
         def log_message(self, *_):
             pass
 
+    class Server(http.server.ThreadingHTTPServer):
+        request_queue_size = 128
+
     handler = functools.partial(Handler, directory=SITE.parent)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+    with Server(("127.0.0.1", 0), handler) as server:
         server.handle_error = lambda *_: None  # a closed page hangs up in mid-download
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:

@@ -39,9 +39,11 @@ def lab(browser, tmp_path):
         process.wait()
 
 
-def test_a_live_slider_changes_its_picture(lab, page):
+def test_a_live_slider_changes_its_picture(lab, page, problems):
     page.set_viewport_size({"width": 1200, "height": 1500})
     page.goto(lab)
     outputs, _, _ = run_lesson(page, time.perf_counter())
     assert outputs and errors(outputs) == []
     move_a_slider(page)
+    # The book extra installs JupyterLite's kernel, which JupyterLab tries to load and then skips.
+    problems[:] = [problem for problem in problems if "Shared module @jupyterlite/" not in problem]
