@@ -169,3 +169,23 @@ def test_plausible_wrong_answers_fail_with_their_own_hint(number):
         for hint, mistake in task.mistakes.items():
             feedback = teach.check(key, mistake)
             assert not feedback.passed and hint in feedback.message, (key, hint)
+
+
+def test_later_cells_leave_a_sliders_variables_alone(number):
+    cells = [Cell(cell) for cell in json.loads(FILES[number].read_bytes())["cells"]]
+    tables, seen = [], set()
+    for cell in cells:  # a statement that is only repeated changes nothing
+        fresh = [text for text in map(ast.unparse, cell.statements) if text not in seen]
+        seen.update(fresh)
+        tables.append(symtable.symtable("\n".join(fresh), "", "exec"))
+    functions = {}
+    for i, cell in enumerate(cells):
+        functions |= {child.get_name(): child for child in tables[i].get_children()}
+        for call in cell.calls("teach.sliders"):
+            used, todo = set(), [functions.get(ast.unparse(call.args[0]))]
+            while todo and (table := todo.pop()):
+                names = {s.get_name() for s in table.get_symbols() if s.is_global()} - used
+                used |= names
+                todo += [*table.get_children(), *(functions[n] for n in names & set(functions))]
+            later = [s for table in tables[i + 1 :] for s in table.get_symbols()]
+            assert [s.get_name() for s in later if s.is_assigned() and s.get_name() in used] == []
