@@ -84,14 +84,14 @@ def find_files(pattern: Path, conditions: Conditions) -> Found:
     short, long = reading("[^/]+?"), reading("[^/]+")  # "a_b_c" splits in two ways
     shortest = short
     if not short:
-        there = sorted(path.name for path in root.iterdir()) if root.is_dir() else None
-        hint = "does not exist" if there is None else f"holds {listing(there, 6) or 'nothing'}"
         if Path(pattern).is_dir():
             inside = sorted(path.name for path in Path(pattern).iterdir())
             raise FileNotFoundError(
                 f"{str(pattern)!r} is a folder, which holds {listing(inside, 6) or 'nothing'}. "
                 f"Name the files in it, as in {(Path(pattern) / '{participant}.erp').as_posix()!r}."
             )
+        there = sorted(path.name for path in root.iterdir()) if root.is_dir() else None
+        hint = "does not exist" if there is None else f"holds {listing(there, 6) or 'nothing'}"
         raise FileNotFoundError(
             f"No file matches {str(pattern)!r}. The folder {str(root.resolve())!r} {hint}. A "
             "pattern looks like 'data/{participant}_{condition}.txt'."

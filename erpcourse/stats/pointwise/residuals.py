@@ -12,9 +12,8 @@ import numpy as np
 from ..._checks import Array
 from ..._jit import jit, twin
 
-_LEAST_ERROR = np.float32(
-    1e-30
-)  # where a rearrangement leaves no error, the statistic is merely huge
+# Where a rearrangement leaves no error, the statistic is merely huge.
+_LEAST_ERROR = np.float32(1e-30)
 
 
 class RearrangedResiduals:

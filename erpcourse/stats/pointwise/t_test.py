@@ -162,8 +162,5 @@ def warn_if_flat(model: Model, channels: Sequence[str]) -> None:
         places.append(f"{counted(flat[partly].sum(), 'flat point')} on {listing(names[partly], 8)}")
     if places:
         cause = f"The tested values do not vary between participants ({'; '.join(places)})."
-        warn(
-            Miss(
-                f"{cause} These points are left out of every correction and are never significant."
-            )
-        )
+        outcome = "These points are left out of every correction and are never significant."
+        warn(Miss(f"{cause} {outcome}"))

@@ -61,14 +61,15 @@ def _small_group(
     if n >= _SMALL_GROUP or (n > 3 and max(sizes) < 1.5 * n):
         return [], ()
     cause = f"The variance of group {names[sizes.index(n)]} rests on only {n} participants"
+    if n <= 3:
+        return [Caution(cause, "Collect more, or treat the result as a description.")], ()
+    if n >= 6:
+        return [], (in_the_tail(Caution(cause, "")),)
     remedy = (
         "Test one mean amplitude in a window fixed in advance, or give equal_var=True if you "
         "have reason to think that the groups are equally variable."
     )
-    if n <= 3:
-        return [Caution(cause, "Collect more, or treat the result as a description.")], ()
-    tail = Caution(cause, remedy, permutation=False) if n < 6 else in_the_tail(Caution(cause, ""))
-    return [Caution(cause, remedy, parametric=False)] * (n < 6), (tail,)
+    return [Caution(cause, remedy, parametric=False)], (Caution(cause, remedy, permutation=False),)
 
 
 def few_deciders(model: Slope, predictor: str) -> tuple[Caution, ...]:
